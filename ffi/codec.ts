@@ -1,0 +1,76 @@
+// Moves settings between a plain object and any platform's struct.
+
+import { type Field, target } from "../platform/mod.ts";
+
+/** A terminal's settings. It is plain data: JSON, `structuredClone` and `postMessage` work on it. */
+export interface Termios {
+  /** Input flags, such as `ICRNL`. */
+  iflag: number;
+  /** Output flags, such as `OPOST`. */
+  oflag: number;
+  /** Control flags, such as `CS8`. Its speed bits are ignored on write: see `cfsetspeed`. */
+  cflag: number;
+  /** Local flags, such as `ECHO`. */
+  lflag: number;
+  /** `NCCS` control characters, each from 0 to 255, indexed by `VINTR` and its kin. */
+  cc: number[];
+  /** The input rate in bits a second. On write, 0 means the same as `ospeed`. */
+  ispeed: number;
+  /** The output rate in bits a second. Writing 0 hangs up. */
+  ospeed: number;
+  /** Linux's line discipline number. Always 0 on macOS. */
+  line: number;
+}
+
+type Word = "c_iflag" | "c_oflag" | "c_cflag" | "c_lflag" | "c_ispeed" | "c_ospeed";
+type Layout = Readonly<Record<Word | "c_cc", Field>> & { size: number; c_line?: Field };
+
+/** A scratch struct, with the means to fill it and to read it. */
+export interface Codec {
+  readonly bytes: Uint8Array;
+  decode(): Termios;
+  /** Fills the struct from checked settings, with the given spelling of the speed. */
+  encode(t: Termios, cflag: number, ispeed: number, ospeed: number): void;
+}
+
+const ZEROS: readonly number[] = Array.from({ length: target.other.NCCS }, () => 0);
+
+/** The codec for one layout. Where a word has 64 bits, only its low half is ever in use. */
+export function createCodec(layout: Layout): Codec {
+  const bytes = new Uint8Array(new ArrayBuffer(layout.size));
+  const words = new Uint32Array(bytes.buffer);
+  const index = (word: Word): number => layout[word].offset / 4;
+  const iflag = index("c_iflag"), oflag = index("c_oflag");
+  const cflag = index("c_cflag"), lflag = index("c_lflag");
+  const ispeed = index("c_ispeed"), ospeed = index("c_ospeed");
+  const { offset: first, size: count } = layout.c_cc;
+  const line = layout.c_line?.offset;
+
+  return {
+    bytes,
+    decode(): Termios {
+      const cc = ZEROS.slice();
+      for (let i = 0; i < count; i++) cc[i] = bytes[first + i];
+      return {
+        iflag: words[iflag],
+        oflag: words[oflag],
+        cflag: words[cflag],
+        lflag: words[lflag],
+        cc,
+        ispeed: words[ispeed],
+        ospeed: words[ospeed],
+        line: line === undefined ? 0 : bytes[line],
+      };
+    },
+    encode(t: Termios, control: number, input: number, output: number): void {
+      words[iflag] = t.iflag;
+      words[oflag] = t.oflag;
+      words[cflag] = control;
+      words[lflag] = t.lflag;
+      for (let i = 0; i < count; i++) bytes[first + i] = t.cc[i];
+      words[ispeed] = input;
+      words[ospeed] = output;
+      if (line !== undefined) bytes[line] = t.line;
+    },
+  };
+}

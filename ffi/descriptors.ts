@@ -1,0 +1,80 @@
+// Calls on descriptors. Each is retried when interrupted, and gives minus errno when it fails.
+
+import { target } from "../platform/mod.ts";
+import { libc, orErrno, retry } from "./libc.ts";
+import { fromCString, toCString } from "./memory.ts";
+import { PADS_VARIADICS } from "./symbols.ts";
+
+const { EINTR } = target.errno;
+const { F_DUPFD_CLOEXEC, F_GETFL, F_SETFD, F_SETFL, FD_CLOEXEC, PATH_MAX } = target.system;
+const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDWR } = target.system;
+
+/** The most that one `read` or `write` moves, so that its result fits an `int`. */
+const MOST_BYTES = 2 ** 30;
+
+/** How a terminal is opened: no wait for carrier, not as the controlling one, not inherited. */
+export const TERMINAL_FLAGS: number = O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
+
+export function open(path: string, flags: number): number {
+  const name = toCString(path);
+  return retry((c) => c.open(name, flags));
+}
+
+/** Never retried: the descriptor is gone even when the call is interrupted. */
+export function close(fd: number): void {
+  libc().close(fd);
+}
+
+export function read(fd: number, buffer: Uint8Array): number {
+  const c = libc();
+  const count = BigInt(Math.min(buffer.length, MOST_BYTES));
+  let result: number;
+  do result = orErrno(c.read(fd, buffer, count)); while (result === -EINTR);
+  return result;
+}
+
+export function write(fd: number, bytes: Uint8Array): number {
+  const c = libc();
+  const count = BigInt(Math.min(bytes.length, MOST_BYTES));
+  let result: number;
+  do result = orErrno(c.write(fd, bytes, count)); while (result === -EINTR);
+  return result;
+}
+
+export function ioctl(fd: number, request: number, argument: Uint8Array | null = null): number {
+  return PADS_VARIADICS
+    ? retry((c) => c.ioctl(fd, request, 0, 0, 0, 0, 0, 0, argument))
+    : retry((c) => c.ioctl(fd, request, argument));
+}
+
+function fcntl(fd: number, command: number, value: number): number {
+  const argument = BigInt(value);
+  return PADS_VARIADICS
+    ? retry((c) => c.fcntl(fd, command, 0, 0, 0, 0, 0, 0, argument))
+    : retry((c) => c.fcntl(fd, command, argument));
+}
+
+/** A second descriptor for the same open file, above the standard three and not inherited. */
+export function duplicate(fd: number): number {
+  return fcntl(fd, F_DUPFD_CLOEXEC, 3);
+}
+
+/** Makes a descriptor non-blocking, and keeps it from children. */
+export function makePrivate(fd: number): number {
+  const flags = fcntl(fd, F_GETFL, 0);
+  if (flags < 0) return flags;
+  return fcntl(fd, F_SETFL, flags | O_NONBLOCK) || fcntl(fd, F_SETFD, FD_CLOEXEC);
+}
+
+export function isTerminal(fd: number): boolean {
+  return libc().isatty(fd) === 1;
+}
+
+/** The path of a terminal, or with `ptsname_r` that of a pty master's slave. */
+export function pathOf(fd: number, call: "ttyname_r" | "ptsname_r" = "ttyname_r"): string | number {
+  const path = new Uint8Array(PATH_MAX);
+  const size = BigInt(PATH_MAX);
+  // These return the error number, except Apple's ptsname_r, which returns -1 and sets errno.
+  const result = orErrno(libc()[call](fd, path, size));
+  return result === 0 ? fromCString(path) : -Math.abs(result);
+}

@@ -1,0 +1,102 @@
+// Opens libc, and reads errno.
+
+import { host } from "../platform/host.ts";
+import { isSupported, target } from "../platform/mod.ts";
+import { type Libc, SYMBOLS } from "./symbols.ts";
+
+const PATH = target.os === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
+
+let loaded: Libc | undefined;
+let errnoCell: Int32Array = new Int32Array(1);
+
+/** libc's functions. The first call opens it. */
+export function libc(): Libc {
+  return loaded ?? open();
+}
+
+/**
+ * A call's result, or minus errno if it failed. Apply it directly to the call: anything that
+ * allocates in between can overwrite errno.
+ */
+export function orErrno(result: number): number {
+  return result < 0 ? -errnoCell[0] : result;
+}
+
+/** Makes a call, again if a signal interrupts it. Returns its result, or minus errno. */
+export function retry(call: (c: Libc) => number): number {
+  const c = libc();
+  let result: number;
+  do result = orErrno(call(c)); while (result === -target.errno.EINTR);
+  return result;
+}
+
+/**
+ * Opens libc now, rather than at the first call. It stays open, so a test file that turns on the
+ * resource sanitizer calls this before its tests.
+ *
+ * @example
+ * ```ts
+ * import { loadLibc } from "@tty/termios/ffi";
+ *
+ * loadLibc();
+ * ```
+ */
+export function loadLibc(): void {
+  libc();
+}
+
+/**
+ * Makes every later call on this thread go to a libc that you opened with {@linkcode SYMBOLS}.
+ * Keep that library open for as long as this package is in use.
+ *
+ * @example
+ * ```ts
+ * import { SYMBOLS, useLibc } from "@tty/termios/ffi";
+ *
+ * useLibc(Deno.dlopen("/opt/glibc/lib/libc.so.6", SYMBOLS));
+ * ```
+ */
+export function useLibc(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): void {
+  checkSupported();
+  const missing = Object.keys(SYMBOLS)
+    .find((name) => !SYMBOLS[name].optional && !library?.symbols?.[name]);
+  if (missing !== undefined) {
+    throw new TypeError(
+      `Cannot use libc: library must be what dlopen returned for SYMBOLS, but it lacks ${missing}`,
+    );
+  }
+  adopt(library);
+}
+
+/** Throws on a system that has no table. */
+export function checkSupported(): void {
+  if (isSupported) return;
+  throw new Deno.errors.NotSupported(
+    `Cannot use termios on ${host.os} ${host.arch}: it needs Linux or macOS, on x86_64 or arm64`,
+  );
+}
+
+function open(): Libc {
+  checkSupported();
+  const library = Deno.dlopen(PATH, SYMBOLS);
+  try {
+    return adopt(library);
+  } catch (error) {
+    library.close();
+    throw error;
+  }
+}
+
+function adopt(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): Libc {
+  const c = library.symbols as Libc;
+  try {
+    errnoCell = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(c.errnoLocation()!, 4));
+  } catch (cause) {
+    if (!(cause instanceof Deno.errors.NotCapable)) throw cause;
+    throw new Deno.errors.NotCapable(
+      "Cannot use libc: reading errno needs --allow-ffi with no list of paths",
+      { cause },
+    );
+  }
+  return loaded = c;
+}

@@ -1,0 +1,53 @@
+// C structs and strings as bytes. Every supported target is little-endian.
+
+import type { Field } from "../platform/mod.ts";
+
+/** One C struct, or an array of them, whose fields are unsigned numbers. */
+export class Struct {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly #view: DataView;
+  readonly #size: number;
+
+  constructor(layout: { readonly size: number }, count: number = 1) {
+    this.#size = layout.size;
+    this.bytes = new Uint8Array(new ArrayBuffer(layout.size * count));
+    this.#view = new DataView(this.bytes.buffer);
+  }
+
+  get({ offset, size }: Field, index: number = 0): number {
+    const at = index * this.#size + offset;
+    if (size === 2) return this.#view.getUint16(at, true);
+    const low = this.#view.getUint32(at, true);
+    return size === 4 ? low : low + this.#view.getUint32(at + 4, true) * 2 ** 32;
+  }
+
+  /** Stores up to 32 bits. The rest of a wider field is left as it is. */
+  set({ offset, size }: Field, value: number): this {
+    if (size === 2) this.#view.setUint16(offset, value, true);
+    else this.#view.setUint32(offset, value, true);
+    return this;
+  }
+}
+
+/** The layout of a C `int`, which is its own only field. */
+export const INT: Field = { offset: 0, size: 4 };
+
+/** UTF-8 with a NUL at the end. */
+export function toCString(text: string): Uint8Array<ArrayBuffer> {
+  return new TextEncoder().encode(`${text}\0`);
+}
+
+/** The text up to the first NUL. */
+export function fromCString(bytes: Uint8Array): string {
+  return new TextDecoder().decode(bytes.subarray(0, bytes.indexOf(0)));
+}
+
+/** A copy of the C string at an address. Unlike `getCString`, it takes bytes that are not UTF-8. */
+export function copyCString(pointer: Deno.PointerObject, offset: number = 0): Uint8Array {
+  const view = new Deno.UnsafePointerView(pointer);
+  let length = 0;
+  while (view.getUint8(offset + length++) !== 0);
+  const bytes = new Uint8Array(length);
+  view.copyInto(bytes, offset);
+  return bytes;
+}
