@@ -86,7 +86,7 @@ function meaningOf(word: string): Meaning {
 }
 
 function whyUnknown(name: string): string {
-  const positive = name.startsWith("-") ? WORDS.get(name.slice(1)) : undefined;
+  const positive = /^-[^-]/.test(name) ? WORDS.get(name.slice(1)) : undefined;
   if (positive?.kind === "refused") return positive.why;
   if (positive) {
     const instead = positive.kind === "character"
