@@ -12,8 +12,7 @@ const [emulator, libraries, executable] = await Promise.all([
   installDeno(Deno.version.deno, "arm64"),
 ]);
 const qemu = `${emulator}/usr/bin/qemu-aarch64`;
-// With the default, "max", most of the time goes to emulating pointer authentication.
-const deno = [qemu, "-cpu", "cortex-a72", "-L", libraries, executable];
+const deno = [qemu, "-L", libraries, executable];
 
 console.log((await run([qemu, "--version"])).split("\n")[0]);
 await confirm(deno, "arm64", ({ arch }) => arch === "aarch64");
