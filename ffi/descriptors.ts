@@ -78,3 +78,12 @@ export function pathOf(fd: number, call: "ttyname_r" | "ptsname_r" = "ttyname_r"
   const result = orErrno(libc()[call](fd, path, size));
   return result === 0 ? fromCString(path) : -Math.abs(result);
 }
+
+/** A pipe whose ends are non-blocking and not inherited. */
+export function openPipe(): { output: number; input: number } | number {
+  const ends = new Int32Array(2);
+  const result = retry((c) => c.pipe(ends));
+  if (result < 0) return result;
+  ends.forEach(makePrivate);
+  return { output: ends[0], input: ends[1] };
+}

@@ -24,11 +24,11 @@ export function descriptorOf(action: string, fd: Fd): number {
   if (fd === Deno.stdout) return 1;
   if (fd === Deno.stderr) return 2;
   const holder = typeof fd === "object" && fd !== null && "fd" in fd;
-  const number = holder ? fd.fd : fd;
+  const number: unknown = holder ? fd.fd : fd;
+  if (holder && number === CLOSED) throw closedError(action);
   if (isDescriptor(number)) return number;
 
   checkSupported();
-  if (holder && number === CLOSED) throw closedError(action);
   if (fd instanceof Deno.FsFile) {
     throw new TypeError(
       `Cannot ${action}: a Deno.FsFile has no descriptor; ` +

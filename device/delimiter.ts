@@ -1,0 +1,48 @@
+// Finding where a frame ends.
+
+import { checkInteger, wrongNumber, wrongType } from "../posix/check.ts";
+
+/**
+ * What ends a frame. A string is matched as UTF-8, and a number is one byte. A function is shown
+ * the bytes so far, which it must not change or keep, and returns the frame's length once it knows.
+ */
+export type Delimiter = string | number | Uint8Array | ((bytes: Uint8Array) => number | undefined);
+
+/** The length of the first frame, if known. The first `seen` bytes alone held no frame. */
+export type Finder = (bytes: Uint8Array, seen: number) => number | undefined;
+
+const encoder = new TextEncoder();
+
+/** Checks a delimiter, and gives the search for it. */
+export function finderOf(action: string, end: Delimiter): Finder {
+  if (typeof end === "function") return (bytes) => checkedLength(action, end(bytes));
+  const pattern = patternOf(action, end);
+  const last = pattern.length - 1;
+  return (bytes, seen) => {
+    let at = bytes.indexOf(pattern[last], Math.max(seen, last));
+    for (; at >= 0; at = bytes.indexOf(pattern[last], at + 1)) {
+      let i = 0;
+      while (i < last && bytes[at - last + i] === pattern[i]) i++;
+      if (i === last) return at + 1;
+    }
+    return undefined;
+  };
+}
+
+function patternOf(action: string, end: string | number | Uint8Array): Uint8Array {
+  if (typeof end === "number") {
+    checkInteger(action, "a delimiter that is a number", end, 0, 255);
+    return Uint8Array.of(end);
+  }
+  if (typeof end !== "string" && !(end instanceof Uint8Array)) {
+    throw wrongType(action, "the delimiter", "a string, a byte, a Uint8Array or a function", end);
+  }
+  if (end.length === 0) throw new RangeError(`Cannot ${action}: the delimiter is empty`);
+  return typeof end === "string" ? encoder.encode(end) : Uint8Array.from(end);
+}
+
+function checkedLength(action: string, length: number | undefined): number | undefined {
+  if (length === undefined || (Number.isInteger(length) && length > 0)) return length;
+  const wanted = "undefined or a length of 1 or more";
+  throw wrongNumber(action, "the delimiter function's result", wanted, length);
+}

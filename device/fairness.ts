@@ -1,0 +1,34 @@
+// A loop of calls that never have to wait would starve timers and other I/O, because it runs on
+// microtasks alone. So now and then a result is held back for one turn of the event loop.
+
+import { libc } from "../ffi/libc.ts";
+
+/** How long the library may keep the event loop from turning. */
+export const SLICE_MS = 4;
+
+/** How many steps go by between looks at the clock. */
+export const STEPS_A_LOOK = 16;
+
+let steps = 0;
+let lastTurn = 0;
+let turn: Promise<void> | undefined;
+
+/** Notes that the event loop has just turned. */
+export function noteTurn(): void {
+  steps = 0;
+  lastTurn = performance.now();
+}
+
+/** Settles after one turn of the event loop. A timer would take a whole millisecond. */
+export function nextTurn(): Promise<void> {
+  return turn ??= libc().nothingOffThread().then(() => {
+    turn = undefined;
+    noteTurn();
+  });
+}
+
+/** The turn that a result must wait for, if any. All wait for the same one, so they keep order. */
+export function dueTurn(): Promise<void> | undefined {
+  const due = ++steps % STEPS_A_LOOK === 0 && performance.now() - lastTurn >= SLICE_MS;
+  return due ? nextTurn() : turn;
+}

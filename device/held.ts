@@ -1,0 +1,84 @@
+// Bytes that were read from a device, or given back to it, and that no call has returned yet.
+
+const EMPTY = new Uint8Array();
+
+/** Storage larger than this is let go once it is empty. */
+const KEPT_SIZE = 64 * 1024;
+
+export class Held {
+  #storage: Uint8Array<ArrayBuffer> = EMPTY;
+  #start = 0;
+  #end = 0;
+
+  /** Changes whenever the front changes in any way but `take`, so that a search starts again. */
+  version: number = 0;
+
+  get length(): number {
+    return this.#end - this.#start;
+  }
+
+  /** The bytes, not copied. */
+  view(): Uint8Array<ArrayBuffer> {
+    return this.#storage.subarray(this.#start, this.#end);
+  }
+
+  /** Room for `count` more bytes. `grow` then says how many were put there. */
+  room(count: number): Uint8Array {
+    if (this.#end + count > this.#storage.length) this.#rearrange(0, count);
+    return this.#storage.subarray(this.#end, this.#end + count);
+  }
+
+  grow(count: number): void {
+    this.#end += count;
+  }
+
+  /** Removes the first bytes, and returns a copy of them. */
+  take(count: number): Uint8Array<ArrayBuffer> {
+    const bytes = this.#storage.slice(this.#start, this.#start + count);
+    this.#drop(count);
+    return bytes;
+  }
+
+  /** Moves as many bytes as fit, and returns their count. */
+  takeInto(buffer: Uint8Array): number {
+    const count = Math.min(buffer.length, this.length);
+    buffer.set(this.#storage.subarray(this.#start, this.#start + count));
+    this.#drop(count);
+    return count;
+  }
+
+  prepend(bytes: Uint8Array): void {
+    // They may be a view of the storage, which a delimiter function was shown.
+    const own = bytes.buffer === this.#storage.buffer ? bytes.slice() : bytes;
+    if (own.length > this.#start) this.#rearrange(own.length + (this.length >> 1), 0);
+    this.#start -= own.length;
+    this.#storage.set(own, this.#start);
+    this.version++;
+  }
+
+  clear(): void {
+    this.#drop(this.length);
+    this.version++;
+  }
+
+  #drop(count: number): void {
+    this.#start += count;
+    if (this.#start < this.#end) return;
+    this.#start = this.#end = 0;
+    if (this.#storage.length > KEPT_SIZE) this.#storage = EMPTY;
+  }
+
+  /** Makes room on both sides. Leaving as much again to spare keeps the copying linear. */
+  #rearrange(before: number, after: number): void {
+    const { length } = this;
+    const size = before + 2 * length + after;
+    if (size <= this.#storage.length) this.#storage.copyWithin(before, this.#start, this.#end);
+    else {
+      const storage = new Uint8Array(size);
+      storage.set(this.view(), before);
+      this.#storage = storage;
+    }
+    this.#start = before;
+    this.#end = before + length;
+  }
+}

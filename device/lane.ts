@@ -1,0 +1,169 @@
+// One direction of a device: its calls are served one at a time, in order.
+//
+// A call is a generator that makes only calls which cannot block, and yields when it must wait. So
+// a timeout, an abort or a close always finds it at rest, with no byte in flight.
+
+import { closedError } from "../posix/fd.ts";
+import { dueTurn, nextTurn, SLICE_MS, STEPS_A_LOOK } from "./fairness.ts";
+import { type Direction, whenReady, withdraw } from "./poller.ts";
+import { callAt, timeoutError, type Wait } from "./wait.ts";
+
+/** What a call waits for. It may be resumed sooner, so it looks again at what it wants. */
+export interface Pause {
+  /** Until the descriptor is ready. */
+  readonly ready?: boolean;
+  /** Until `performance.now()` reaches this. */
+  readonly until?: number;
+}
+
+/** Until the descriptor is ready. */
+export const READY: Pause = { ready: true };
+/** Until `retry` is called. */
+export const PARKED: Pause = {};
+/** No wait: the call is getting on, and can give way to the event loop here. */
+export const MORE: Pause = {};
+
+export type Steps<T> = Generator<Pause, T, void>;
+
+interface Call {
+  readonly action: string;
+  readonly steps: Steps<unknown>;
+  readonly resolve: (value: never) => void;
+  readonly reject: (reason: unknown) => void;
+  previous: Call | undefined;
+  next: Call | undefined;
+  done: boolean;
+  cleanUp: (() => void) | undefined;
+}
+
+export class Lane {
+  readonly #fd: number;
+  readonly #direction: Direction;
+  #first: Call | undefined;
+  #last: Call | undefined;
+  #running = false;
+  #cancelTimer: (() => void) | undefined;
+
+  constructor(fd: number, direction: Direction) {
+    this.#fd = fd;
+    this.#direction = direction;
+  }
+
+  get isIdle(): boolean {
+    return this.#first === undefined;
+  }
+
+  /** Queues a call, and starts it at once if it is the first. `wait` has been checked. */
+  run<T>(action: string, steps: Steps<T>, wait?: Wait): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      wait?.signal?.throwIfAborted();
+      const start = wait?.timeout ? performance.now() : 0;
+      const previous = this.#last;
+      const call: Call = {
+        action,
+        steps,
+        resolve,
+        reject,
+        previous,
+        next: undefined,
+        done: false,
+        cleanUp: undefined,
+      };
+      this.#last = call;
+      if (previous) previous.next = call;
+      else {
+        this.#first = call;
+        this.#advance();
+      }
+      if (wait && !call.done) this.#limit(call, start, wait);
+    });
+  }
+
+  /** Resumes the first call now, because what it waits for may have happened. */
+  readonly retry = (): void => {
+    if (this.#running) return;
+    this.#stopWaiting();
+    this.#advance();
+  };
+
+  /** Rejects every call, as closed. */
+  rejectAll(): void {
+    this.#stopWaiting();
+    while (this.#first) this.#end(this.#first, false, closedError(this.#first.action));
+  }
+
+  #advance(): void {
+    if (this.#running) return;
+    this.#running = true;
+    let count = 0, sliceEnd = 0;
+    for (let call = this.#first; call; call = this.#first) {
+      try {
+        const { done, value } = call.steps.next();
+        if (done) this.#end(call, true, value);
+        else if (call.done) continue;
+        else if (value !== MORE) {
+          this.#startWaiting(call, value);
+          break;
+        } else if (++count % STEPS_A_LOOK === 0) {
+          sliceEnd ||= performance.now() + SLICE_MS;
+          if (performance.now() < sliceEnd) continue;
+          nextTurn().then(this.retry);
+          break;
+        }
+      } catch (error) {
+        this.#end(call, false, error);
+      }
+    }
+    this.#running = false;
+  }
+
+  #startWaiting(call: Call, { ready, until }: Pause): void {
+    if (ready) whenReady(call.action, this.#fd, this.#direction, this.retry);
+    if (until !== undefined) this.#cancelTimer = callAt(until, this.retry);
+  }
+
+  #stopWaiting(): void {
+    withdraw(this.#fd, this.#direction);
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+  }
+
+  #limit(call: Call, start: number, { timeout = Infinity, signal }: Wait): void {
+    if (timeout === 0) return this.#cancel(call, timeoutError(call.action, 0));
+    const abort = (): void => this.#cancel(call, signal?.reason);
+    const cancelTimer = timeout === Infinity ? undefined : callAt(start + timeout, () => {
+      // Bytes that are waiting win over a timeout.
+      if (call === this.#first) this.retry();
+      if (!call.done) this.#cancel(call, timeoutError(call.action, timeout));
+    });
+    signal?.addEventListener("abort", abort);
+    call.cleanUp = (): void => {
+      cancelTimer?.();
+      signal?.removeEventListener("abort", abort);
+    };
+  }
+
+  #cancel(call: Call, reason: unknown): void {
+    const wasFirst = call === this.#first;
+    this.#end(call, false, reason);
+    if (wasFirst) this.retry();
+  }
+
+  #end(call: Call, succeeded: boolean, outcome: unknown): void {
+    if (call.done) return;
+    call.done = true;
+    const { previous, next } = call;
+    if (previous) previous.next = next;
+    else this.#first = next;
+    if (next) next.previous = previous;
+    else this.#last = previous;
+    call.cleanUp?.();
+    // Runs the call's `finally`. A running one is ended only by a callback of the user's.
+    if (!succeeded && !this.#running) call.steps.return(undefined);
+
+    const settle = succeeded ? call.resolve : call.reject;
+    const turn = dueTurn();
+    if (turn) turn.then(() => settle(outcome as never));
+    else settle(outcome as never);
+  }
+}

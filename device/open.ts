@@ -1,0 +1,125 @@
+// Opening a terminal by its path, or again by its descriptor.
+
+import { close, open, pathOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import { groupName } from "../ffi/files.ts";
+import { isControlling } from "../ffi/jobs.ts";
+import { toCString } from "../ffi/memory.ts";
+import { port } from "../ffi/port.ts";
+import { slaveOf } from "../ffi/pty.ts";
+import { settings } from "../ffi/settings.ts";
+import { target } from "../platform/mod.ts";
+import { getAttributes } from "../posix/attributes.ts";
+import { checkCString, escapeControls } from "../posix/check.ts";
+import { NotATerminalError, PortBusyError, type TermiosError } from "../posix/errors.ts";
+import { callError, terminalError } from "../posix/failure.ts";
+import { descriptorOf, type Fd } from "../posix/fd.ts";
+import { ttyname } from "../posix/identity.ts";
+import { Channel } from "./channel.ts";
+import { Device } from "./device.ts";
+
+/** The name by which any process can open its controlling terminal. */
+export const CONTROLLING_PATH = "/dev/tty";
+
+/**
+ * Opens a terminal. This changes no setting, does not wait for carrier, and never makes it the
+ * controlling terminal.
+ *
+ * A descriptor is opened again by name, and stays the caller's. A pty master has no name to open,
+ * so it is a `TypeError`.
+ *
+ * @example
+ * ```ts
+ * import { openDevice } from "@tty/termios/device";
+ *
+ * await using device = await openDevice(Deno.stdin);
+ * const line = await device.readUntil("\n", { timeout: 5000 });
+ * ```
+ */
+// deno-lint-ignore require-await
+export async function openDevice(target: string | Fd): Promise<Device> {
+  const action = "open the device";
+  if (typeof target === "string") {
+    const fd = openPath(action, target);
+    return new Device(new Channel(fd, target, slaveOf(fd) === undefined ? "terminal" : "master"));
+  }
+  const original = descriptorOf(action, target);
+  getAttributes(action, original);
+  if (slaveOf(original) !== undefined) {
+    throw new TypeError(
+      `Cannot ${action}: descriptor ${original} is a pty master, which cannot be opened again`,
+    );
+  }
+  const { fd, path } = reopen(original);
+  if (fd < 0) throw openError(action, path ?? ttyname(original), fd);
+  return new Device(new Channel(fd, path!, "terminal"));
+}
+
+/**
+ * Opens a terminal, which is no master, again. The new descriptor has its own flags, so it can be
+ * non-blocking where the old one is shared with a shell. `fd` is minus errno on failure.
+ */
+export function reopen(original: number): { fd: number; path?: string } {
+  const name = pathOf(original);
+  const named = typeof name === "string"
+    ? { fd: open(name, TERMINAL_FLAGS), path: name }
+    : { fd: name };
+  if (named.fd >= 0 || !isControlling(original)) return named;
+  // After `su`, or in a container, our own terminal's name may be closed to us.
+  return { fd: open(CONTROLLING_PATH, TERMINAL_FLAGS), path: CONTROLLING_PATH };
+}
+
+/** Opens a path that must be a terminal. A failure leaves nothing open. */
+export function openPath(action: string, path: string): number {
+  checkCString(action, "path", path);
+  if (path === "") throw new TypeError(`Cannot ${action}: path is empty`);
+  const fd = open(path, TERMINAL_FLAGS);
+  if (fd < 0) throw openError(action, path, fd);
+  const result = settings.get(fd);
+  if (typeof result !== "number") return fd;
+  const error = terminalError(action, "tcgetattr", result, { fd, path });
+  close(fd);
+  throw error;
+}
+
+/** The error for a port that another program holds. */
+export function busyError(action: string, syscall: string, result: number, path: string): Error {
+  const name = escapeControls(path);
+  const why = `${name} is in use by another program; \`lsof ${name}\` shows which one to close`;
+  return callError(action, syscall, result, { path }, why, PortBusyError);
+}
+
+/** The error for a failed `open`, with what to do about it. */
+export function openError(action: string, path: string, result: number): Error {
+  const { errno } = target;
+  const name = escapeControls(path);
+  const error = (why?: string, Kind?: typeof TermiosError): Error =>
+    callError(action, "open", result, { path }, why, Kind);
+  switch (-result) {
+    case errno.ENOENT:
+      return error(`${name} does not exist; check the path, and that the device is plugged in`);
+    case errno.EISDIR:
+      return error(`${name} is a directory, not a terminal`, NotATerminalError);
+    case errno.EBUSY:
+      return busyError(action, "open", result, path);
+    case errno.EACCES:
+      return error(`permission to use ${name} is denied; ${accessAdvice(path)}`);
+    case errno.EMFILE:
+      return error(`too many open files to open ${name}; close some, or raise \`ulimit -n\``);
+    case errno.ENXIO:
+      if (path !== CONTROLLING_PATH) return error();
+      return error("this process has no controlling terminal", NotATerminalError);
+    default:
+      return error();
+  }
+}
+
+function accessAdvice(path: string): string {
+  const id = port.groupOf(toCString(path));
+  if (id < 0) return "check the permissions of the folders that lead to it";
+  const group = escapeControls(groupName(id) ?? String(id));
+  // Nobody should be told to join these two in order to reach a port.
+  if (id === 0 || group === "tty") {
+    return `its group is ${group}, so have its owner give it to a group that you can join`;
+  }
+  return `its group is ${group}: join it with \`${port.joinCommand(group)}\`, then log in again`;
+}

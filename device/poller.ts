@@ -1,0 +1,141 @@
+// The one wait that all descriptors of this thread share. It exists from the first wait until the
+// last descriptor that waited is closed, and it runs only while someone is waiting.
+
+import { close, openPipe, read, write } from "../ffi/descriptors.ts";
+import { openWaiter, type Waiter } from "../ffi/waiter.ts";
+import { callError } from "../posix/failure.ts";
+import { noteTurn } from "./fairness.ts";
+
+export type Direction = "read" | "write";
+
+/** Who is waiting for one descriptor. */
+type Callbacks = Record<Direction, (() => void) | undefined>;
+
+const WAKE = new Uint8Array(new ArrayBuffer(1));
+
+let current: Poller | undefined;
+
+/** Calls back once, when the descriptor may be ready. That can be a false alarm. */
+export function whenReady(
+  action: string,
+  fd: number,
+  direction: Direction,
+  then: () => void,
+): void {
+  (current ??= new Poller(action)).add(action, fd, direction, then);
+}
+
+/** Withdraws a `whenReady`, if there is one. */
+export function withdraw(fd: number, direction: Direction): void {
+  current?.remove(fd, direction);
+}
+
+/** Lets go of a descriptor. If it returns a promise, close the descriptor only after that. */
+export function release(fd: number): Promise<void> | undefined {
+  return current?.release(fd);
+}
+
+class Poller {
+  readonly #waiter: Waiter;
+  readonly #pipe: { output: number; input: number };
+  readonly #watched = new Map<number, Callbacks>();
+  #callbacks = 0;
+  #waiting: Promise<void> | undefined;
+  #woken = false;
+
+  constructor(action: string) {
+    const waiter = openWaiter();
+    if (typeof waiter === "number") throw callError(action, "epoll_create1", waiter, {});
+    const pipe = openPipe();
+    if (typeof pipe === "number") {
+      waiter.close();
+      throw callError(action, "pipe", pipe, {});
+    }
+    this.#waiter = waiter;
+    this.#pipe = pipe;
+    const result = waiter.watch(pipe.output, true, false);
+    if (result === 0) return;
+    this.#close();
+    throw callError(action, "epoll_ctl", result, {});
+  }
+
+  add(action: string, fd: number, direction: Direction, callback: () => void): void {
+    let callbacks = this.#watched.get(fd);
+    if (!callbacks) this.#watched.set(fd, callbacks = { read: undefined, write: undefined });
+    const reads = direction === "read" || callbacks.read !== undefined;
+    const writes = direction === "write" || callbacks.write !== undefined;
+    const result = this.#waiter.watch(fd, reads, writes);
+    if (result < 0) throw callError(action, "epoll_ctl", result, { fd });
+    callbacks[direction] = callback;
+    this.#callbacks++;
+    if (!this.#waiter.isLive) this.#wake();
+    this.#wait();
+  }
+
+  remove(fd: number, direction: Direction): void {
+    // A wait in progress keeps the process alive.
+    if (this.#take(fd, direction) && this.#callbacks === 0) this.#wake();
+  }
+
+  release(fd: number): Promise<void> | undefined {
+    this.remove(fd, "read");
+    this.remove(fd, "write");
+    if (!this.#watched.delete(fd)) return undefined;
+    this.#waiter.forget(fd);
+    if (this.#waiter.isLive && this.#callbacks > 0) return undefined;
+    this.#wake();
+    this.#closeIfUnused();
+    return this.#waiting;
+  }
+
+  #take(fd: number, direction: Direction): (() => void) | undefined {
+    const callbacks = this.#watched.get(fd);
+    const callback = callbacks?.[direction];
+    if (!callback) return undefined;
+    callbacks[direction] = undefined;
+    this.#callbacks--;
+    return callback;
+  }
+
+  #wait(): void {
+    if (this.#callbacks > 0) this.#waiting ??= this.#waiter.wait().then(this.#report);
+  }
+
+  #wake(): void {
+    if (!this.#waiting || this.#woken) return;
+    this.#woken = true;
+    write(this.#pipe.input, WAKE);
+  }
+
+  readonly #report = (count: number): void => {
+    noteTurn();
+    // A failed wait has lost its errno. It was a signal or a bad descriptor: let each find out.
+    const ready = count < 0 ? [...this.#watched.keys()] : this.#waiter.collect(count);
+    // Until the last callback has run, none of them may wake this wait or start the next.
+    const woken = this.#woken;
+    this.#woken = true;
+    for (const fd of ready) {
+      if (count < 0) this.#waiter.forget(fd);
+      if (fd === this.#pipe.output) this.#waiter.watch(fd, true, false);
+      const onRead = this.#take(fd, "read"), onWrite = this.#take(fd, "write");
+      onRead?.();
+      onWrite?.();
+    }
+    if (woken) read(this.#pipe.output, WAKE);
+    this.#woken = false;
+    this.#waiting = undefined;
+    this.#wait();
+    this.#closeIfUnused();
+  };
+
+  #closeIfUnused(): void {
+    if (this.#watched.size === 0 && !this.#waiting) this.#close();
+  }
+
+  #close(): void {
+    current = undefined;
+    this.#waiter.close();
+    close(this.#pipe.output);
+    close(this.#pipe.input);
+  }
+}

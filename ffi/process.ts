@@ -1,0 +1,122 @@
+// Starts a child on a pty with posix_spawn. `Deno.Command` cannot give it a controlling terminal.
+
+import { target } from "../platform/mod.ts";
+import { darwinProcess } from "./darwin/process.ts";
+import { libc, retry } from "./libc.ts";
+import { linuxProcess } from "./linux/process.ts";
+import { copyCString, INT, Struct, toCString } from "./memory.ts";
+
+/** A program to start. */
+export interface Launch {
+  /** Its path, with a slash in it. */
+  readonly file: string;
+  readonly argv: readonly string[];
+  /** C strings of the form NAME=value. They stay bytes, because ours need not be UTF-8. */
+  readonly env: readonly Uint8Array[];
+  readonly cwd?: string;
+  /** The path of the pty's slave. */
+  readonly terminal: string;
+}
+
+/** What differs between systems about children. A failure is minus errno. */
+export interface ProcessBackend {
+  /** The address of `environ`. */
+  environ(): Deno.PointerObject;
+  /** More flags for posix_spawn. */
+  readonly spawnFlags: number;
+  /** More flags for the child's `open` of its terminal. */
+  readonly openFlags: number;
+  /** The descriptors that the child must close itself. */
+  inheritable(): number[] | number;
+  /** What to run so that the program starts with the terminal as its controlling one. */
+  attach(launch: Launch): Pick<Launch, "file" | "argv">;
+  /** A descriptor that is readable once the child has ended. */
+  openExit(pid: number): number;
+}
+
+/** The host's backend. */
+export const processes: ProcessBackend = target.os === "linux"
+  ? linuxProcess(target)
+  : darwinProcess(target);
+
+const POINTER_SIZE = 8;
+
+/** This process's environment, as C strings. */
+export function environment(): Uint8Array[] {
+  const list = new Deno.UnsafePointerView(processes.environ()).getPointer();
+  const entries: Uint8Array[] = [];
+  while (list !== null) {
+    const entry = new Deno.UnsafePointerView(list).getPointer(entries.length * POINTER_SIZE);
+    if (entry === null) break;
+    entries.push(copyCString(entry));
+  }
+  return entries;
+}
+
+/** Starts a session leader with default signals and only its terminal open. Its pid, or -errno. */
+export function spawnOnTerminal(launch: Launch): number {
+  const c = libc();
+  const { structs, system } = target;
+  const chdir = c.posix_spawn_file_actions_addchdir_np;
+  if (launch.cwd !== undefined && !chdir) return -target.errno.ENOSYS;
+  const inheritable = processes.inheritable();
+  if (typeof inheritable === "number") return inheritable;
+
+  const { file, argv } = processes.attach(launch);
+  const attributes = new Struct(structs.spawnAttributes).bytes;
+  const actions = new Struct(structs.spawnActions).bytes;
+  const all = new Struct(structs.sigset).bytes, none = new Struct(structs.sigset).bytes;
+  const pid = new Struct(INT);
+  const terminal = toCString(launch.terminal);
+  const flags = system.POSIX_SPAWN_SETSID | system.POSIX_SPAWN_SETSIGDEF |
+    system.POSIX_SPAWN_SETSIGMASK | processes.spawnFlags;
+  const openFlags = system.O_RDWR | processes.openFlags;
+  c.sigfillset(all);
+  c.sigemptyset(none);
+
+  // These calls return the error number.
+  const unprepared = c.posix_spawnattr_init(attributes) || c.posix_spawn_file_actions_init(actions);
+  if (unprepared !== 0) return -unprepared;
+  for (const fd of inheritable) c.posix_spawn_file_actions_addclose(actions, fd);
+  const error = c.posix_spawnattr_setflags(attributes, flags) ||
+    c.posix_spawnattr_setsigdefault(attributes, all) ||
+    c.posix_spawnattr_setsigmask(attributes, none) ||
+    c.posix_spawn_file_actions_addopen(actions, 0, terminal, openFlags, 0) ||
+    c.posix_spawn_file_actions_adddup2(actions, 0, 1) ||
+    c.posix_spawn_file_actions_adddup2(actions, 0, 2) ||
+    (launch.cwd === undefined ? 0 : chdir!(actions, toCString(launch.cwd))) ||
+    c.posix_spawn(
+      pid.bytes,
+      toCString(file),
+      actions,
+      attributes,
+      stringList(argv.map(toCString)),
+      stringList(launch.env),
+    );
+  c.posix_spawn_file_actions_destroy(actions);
+  c.posix_spawnattr_destroy(attributes);
+  return -error || pid.get(INT);
+}
+
+/** Reaps a child that has ended. `undefined` while it runs, and minus errno on failure. */
+export function reap(pid: number): { code: number; signal: number } | number | undefined {
+  const status = new Struct(INT);
+  const result = retry((c) => c.waitpid(pid, status.bytes, target.system.WNOHANG));
+  if (result <= 0) return result || undefined;
+  // WEXITSTATUS and WTERMSIG, which are the same macros on both systems.
+  return { code: status.get(INT) >> 8 & 0xff, signal: status.get(INT) & 0x7f };
+}
+
+/** A `char *[]` with its strings behind it, in one buffer so that none is collected early. */
+function stringList(strings: readonly Uint8Array[]): Uint8Array {
+  let offset = (strings.length + 1) * POINTER_SIZE;
+  const bytes = new Uint8Array(new ArrayBuffer(strings.reduce((n, s) => n + s.length, offset)));
+  const pointers = new BigUint64Array(bytes.buffer, 0, strings.length);
+  const base = BigInt(Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes)));
+  strings.forEach((string, i) => {
+    pointers[i] = base + BigInt(offset);
+    bytes.set(string, offset);
+    offset += string.length;
+  });
+  return bytes;
+}

@@ -1,0 +1,42 @@
+// The calls that make a pty. A failure names its call, with minus errno.
+
+import { target } from "../platform/mod.ts";
+import { close, makePrivate, open, pathOf, TERMINAL_FLAGS } from "./descriptors.ts";
+import { retry } from "./libc.ts";
+
+/** Which step of several failed, and minus its errno. */
+export interface Failure {
+  readonly syscall: string;
+  readonly result: number;
+}
+
+/** Opens both ends of a new pty, non-blocking and not inherited. A failure leaves nothing open. */
+export function openPtyPair(): { master: number; slave: number; path: string } | Failure {
+  const { O_CLOEXEC, O_NOCTTY, O_RDWR } = target.system;
+  const master = retry((c) => c.posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
+  if (master < 0) return { syscall: "posix_openpt", result: master };
+  const fail = (syscall: string, result: number): Failure => {
+    close(master);
+    return { syscall, result };
+  };
+
+  for (const syscall of ["grantpt", "unlockpt"] as const) {
+    const result = retry((c) => c[syscall](master));
+    if (result < 0) return fail(syscall, result);
+  }
+  const path = pathOf(master, "ptsname_r");
+  if (typeof path === "number") return fail("ptsname_r", path);
+  const slave = open(path, TERMINAL_FLAGS);
+  if (slave < 0) return fail("open", slave);
+  // Only now: on macOS a master refuses most requests until its slave is open.
+  const result = makePrivate(master);
+  if (result === 0) return { master, slave, path };
+  close(slave);
+  return fail("fcntl", result);
+}
+
+/** The path of the slave, if this is a pty master. */
+export function slaveOf(fd: number): string | undefined {
+  const path = pathOf(fd, "ptsname_r");
+  return typeof path === "string" ? path : undefined;
+}

@@ -1,0 +1,63 @@
+// A new pty, as two devices.
+
+import { Channel } from "../device/channel.ts";
+import { Device } from "../device/device.ts";
+import { close } from "../ffi/descriptors.ts";
+import { openPtyPair } from "../ffi/pty.ts";
+import { callError } from "../posix/failure.ts";
+import { checkedSize, tcsetwinsize, type WinSizeInit } from "../posix/winsize.ts";
+
+/** Both ends of a pseudo-terminal. */
+export interface Pty extends AsyncDisposable {
+  /** The keyboard and the screen: what it writes is typed, and it reads what is shown. */
+  readonly master: Device;
+  /** The end that a program sees as its terminal. */
+  readonly slave: Device;
+  /** The slave's path. */
+  readonly path: string;
+  /** Closes both ends. */
+  close(): Promise<void>;
+}
+
+/** The path by which every master is opened. */
+export const MASTER_PATH = "/dev/ptmx";
+
+/**
+ * Opens a new pseudo-terminal, with the system's default settings. Without a `size`, it is 0 by 0.
+ *
+ * @example
+ * ```ts
+ * import { openPty } from "@tty/termios/pty";
+ *
+ * await using pty = openPty({ rows: 24, columns: 80 });
+ * await pty.master.write("hello\r");
+ * const line = await pty.slave.readUntil("\n");
+ * ```
+ */
+export function openPty(size?: WinSizeInit): Pty {
+  const action = "open a pty";
+  const pair = openPair(action, size === undefined ? size : checkedSize(action, size));
+  const master = new Device(new Channel(pair.master, MASTER_PATH, "master"));
+  const slave = new Device(new Channel(pair.slave, pair.path, "terminal"));
+  const close = async (): Promise<void> => void await Promise.all([slave.close(), master.close()]);
+  return { master, slave, path: pair.path, close, [Symbol.asyncDispose]: close };
+}
+
+/** The descriptors of a new pty, after `prepare` has had the slave. A failure leaves none open. */
+export function openPair(
+  action: string,
+  size?: WinSizeInit,
+  prepare?: (slave: number, path: string) => void,
+): { master: number; slave: number; path: string } {
+  const pair = openPtyPair();
+  if ("syscall" in pair) throw callError(action, pair.syscall, pair.result, {});
+  try {
+    if (size) tcsetwinsize(pair.slave, size);
+    prepare?.(pair.slave, pair.path);
+    return pair;
+  } catch (error) {
+    close(pair.slave);
+    close(pair.master);
+    throw error;
+  }
+}
