@@ -1,0 +1,105 @@
+import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { closeSync, openSync } from "node:fs";
+import { SYMBOLS, useLibc } from "../../ffi/mod.ts";
+import * as c from "../../mod.ts";
+import { target } from "../../platform/mod.ts";
+import { openPty, type Pty } from "../../pty/mod.ts";
+import { stty } from "../../stty/mod.ts";
+import { linux, needs } from "../support/needs.ts";
+
+const SIZE = { rows: 24, columns: 80, xpixel: 640, ypixel: 480 };
+
+const stateOf = ({ slave }: Pty) => ({ ...c.tcgetattr(slave), ...c.tcgetwinsize(slave) });
+
+// It stays open, since the library goes on using it after each test.
+let real: Deno.DynamicLibrary<typeof SYMBOLS> | undefined;
+
+/** Puts `wrap` around one function of libc, to watch it or to make it do what no pty does. */
+function intercept(name: string, wrap: (call, ...args) => number): Disposable {
+  const libc = real ??= Deno.dlopen("libc.so.6", SYMBOLS);
+  const symbols = { ...libc.symbols, [name]: (...args) => wrap(libc.symbols[name], ...args) };
+  useLibc({ symbols, close() {} });
+  return { [Symbol.dispose]: () => useLibc(libc) };
+}
+
+Deno.test("stty changes the device and returns the settings from before", async () => {
+  await using pty = openPty(SIZE);
+  const before = c.tcgetattr(pty.slave);
+  assertEquals(stty(pty.slave, "250000 -echo intr ^X"), before);
+  const { ospeed, lflag, cc } = c.tcgetattr(pty.slave);
+  assertEquals([ospeed, lflag, cc[c.VINTR]], [250000, before.lflag & ~c.ECHO, 0x18]);
+});
+
+Deno.test("rows and cols each leave the rest of the size alone", async () => {
+  await using pty = openPty(SIZE);
+  stty(pty.slave, "rows 50");
+  assertEquals(c.tcgetwinsize(pty.slave), { ...SIZE, rows: 50 });
+  stty(pty.slave.fd, "cols 1 columns 132");
+  assertEquals(c.tcgetwinsize(pty.slave), { ...SIZE, rows: 50, columns: 132 });
+});
+
+Deno.test("a bad word after good ones changes nothing", async () => {
+  await using pty = openPty(SIZE);
+  const before = stateOf(pty);
+  for (const bad of ["ecoh", "min 256", "cols 65536", "intr", "500:5:bf"]) {
+    assertThrows(() => stty(pty.slave, `-echo rows 50 ${bad}`), Error, "Cannot ");
+    assertEquals(stateOf(pty), before, bad);
+  }
+});
+
+Deno.test(needs("refused settings are each named, and nothing changes", linux), async () => {
+  await using pty = openPty(SIZE);
+  const before = stateOf(pty);
+  const change = () => stty(pty.slave, "rows 50 -echo 250000 evenp");
+  const error = assertThrows(change, c.SettingsRejectedError) as c.SettingsRejectedError;
+  assertEquals(error.rejected.map(({ name }) => name).sort(), ["CSIZE", "PARENB"]);
+  assertStringIncludes(error.message, pty.path);
+  assertEquals(stateOf(pty), before);
+});
+
+Deno.test(needs("a size that fails takes the settings back with it", linux), async () => {
+  await using pty = openPty(SIZE);
+  const before = stateOf(pty);
+  using _ = intercept(
+    "ioctl",
+    (call, fd, request, size) =>
+      call(fd, request, request === target.system.TIOCSWINSZ ? null : size),
+  );
+  assertThrows(() => stty(pty.slave, "-echo 250000 rows 50"), c.TermiosError, "window size");
+  assertEquals(stateOf(pty), before);
+});
+
+Deno.test(needs("a size that the device alters is named, and all is put back", linux), async () => {
+  await using pty = openPty(SIZE);
+  const before = stateOf(pty);
+  using _ = intercept("ioctl", (call, fd, request, size) => {
+    if (request === target.system.TIOCSWINSZ) size[0] = Math.min(size[0], 40);
+    return call(fd, request, size);
+  });
+  const change = () => stty(pty.slave, "-echo rows 50 cols 100");
+  const error = assertThrows(change, c.SettingsRejectedError) as c.SettingsRejectedError;
+  assertEquals(error.rejected, [{ name: "rows", wanted: 50, actual: 40 }]);
+  assertEquals(stateOf(pty), before);
+});
+
+Deno.test(needs("when reaches tcsetattr, and drain and -drain override it", linux), async () => {
+  await using pty = openPty();
+  const seen: number[] = [];
+  using _ = intercept("tcsetattr", (call, fd, when, t) => (seen.push(when), call(fd, when, t)));
+  stty(pty.slave, "-echo");
+  stty(pty.slave, "echo", { when: c.TCSAFLUSH });
+  stty(pty.slave, "-echo -drain");
+  stty(pty.slave, "echo -drain drain", { when: c.TCSANOW });
+  assertEquals(seen, [c.TCSADRAIN, c.TCSAFLUSH, c.TCSANOW, c.TCSADRAIN]);
+});
+
+Deno.test("bad options and a file that is no terminal are refused", async () => {
+  await using pty = openPty();
+  const before = stateOf(pty);
+  assertThrows(() => stty(pty.slave, "-echo", { rows: 5 } as never), TypeError, '"rows"');
+  assertThrows(() => stty(pty.slave, "-echo -drain", { when: 9 }), RangeError, "when");
+  assertEquals(stateOf(pty), before);
+  const fd = openSync("/dev/null", "r");
+  assertThrows(() => stty(fd, "rows 5"), c.NotATerminalError);
+  closeSync(fd);
+});
