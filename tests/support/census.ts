@@ -1,0 +1,19 @@
+// What this process holds, as the kernel tells it. It needs `-A`, also in a child.
+import { assertEquals } from "@std/assert";
+
+/** The numbers of the open descriptors, in order. One of them is the listing's own. */
+export function descriptors(): number[] {
+  return [...Deno.readDirSync("/dev/fd")].map(({ name }) => Number(name)).sort((a, b) => a - b);
+}
+
+/** The count of threads. A test that uses it needs `linux` and `native`. */
+export function countThreads(): number {
+  return [...Deno.readDirSync("/proc/self/task")].length;
+}
+
+/** Fails if `run` leaves a descriptor open, or closes one that was open before. */
+export async function assertKeepsDescriptors(run: () => unknown): Promise<void> {
+  const before = descriptors();
+  await run();
+  assertEquals(descriptors(), before, "The open descriptors changed");
+}
