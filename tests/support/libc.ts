@@ -1,0 +1,27 @@
+// Puts a test between the library and the real libc, to watch a call or to change its outcome.
+import { SYMBOLS, useLibc } from "../../ffi/mod.ts";
+
+export const LIBC_PATH = Deno.build.os === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
+
+// deno-lint-ignore no-explicit-any
+type CFunction = (...args: any[]) => any;
+
+const library = Deno.dlopen(LIBC_PATH, SYMBOLS);
+
+/** libc's own functions, by their names in `SYMBOLS`. */
+export const real = library.symbols as Record<string, CFunction>;
+
+/** This thread's errno, in its only element. */
+export const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(real.errnoLocation(), 4));
+
+/** Fails as a C function does. */
+export function failWith(number: number): number {
+  errno[0] = number;
+  return -1;
+}
+
+/** The library calls these in place of libc's, until the result is disposed of. */
+export function replaceInLibc(functions: Record<string, CFunction>): Disposable {
+  useLibc({ symbols: { ...real, ...functions }, close() {} } as typeof library);
+  return { [Symbol.dispose]: () => useLibc(library) };
+}
