@@ -1,0 +1,172 @@
+// Who competes, and how each is installed and started.
+import { unpack } from "../tools/rigs/debian.ts";
+import { CACHE, cached, run } from "../tools/rigs/install.ts";
+import { ROOT } from "../tools/suite.ts";
+
+/**
+ * What a contender repeats. On its stdin: `get` reads the settings, `set` also flips ECHO, and
+ * `raw` enters and leaves raw mode. On a port: `trip` has one byte echoed, `watch` does that while
+ * it waits on the other ports too, and `read` and `write` move a checked pattern.
+ */
+export type Work = "get" | "set" | "raw" | "trip" | "watch" | "read" | "write";
+
+/** What a program that has just started does: touch its terminal, enter raw mode, or open a port. */
+export type FirstCall = "settings" | "mode" | "port";
+
+export interface Installed {
+  version: string;
+  /** Starts the contender's program in contenders/. */
+  command: string[];
+  env?: Record<string, string>;
+  /** Starts a script for a first call, whose name ends in `suffix`. */
+  runtime?: { command: string[]; suffix: string };
+}
+
+export interface Contender {
+  name: string;
+  isPeer: boolean;
+  works: Work[];
+  firstCalls?: Partial<Record<FirstCall, string>>;
+  install(): Installed | Promise<Installed>;
+}
+
+export const BUILT = `${CACHE}/bench`;
+
+const SETTINGS: Work[] = ["get", "set", "raw"];
+const PORTS: Work[] = ["trip", "watch", "read", "write"];
+const program = (file: string): string => `${ROOT}/bench/contenders/${file}`;
+
+export const BASELINE: Contender = {
+  name: "C",
+  isPeer: false,
+  works: [...SETTINGS, ...PORTS],
+  install: async () => ({
+    version: `${(await run(["cc", "--version"])).split("\n")[0]}, -O2`,
+    command: [await compile(program("baseline.c"))],
+  }),
+};
+
+export const LIBRARY: Contender = {
+  name: "@tty/termios",
+  isPeer: false,
+  works: [...SETTINGS, ...PORTS],
+  firstCalls: {
+    settings: `import { tcgetattr } from "@tty/termios"; tcgetattr(0);`,
+    mode: `import { raw } from "@tty/termios/terminal"; raw().restore();`,
+    port: `import { openSerial } from "@tty/termios/serial";
+      await (await openSerial(Deno.args[0], { baud: 115200 })).close();`,
+  },
+  install: () => underDeno("library.ts"),
+};
+
+export const CONTENDERS: Contender[] = [BASELINE, LIBRARY, {
+  name: "Bare Deno FFI",
+  isPeer: false,
+  works: SETTINGS,
+  firstCalls: {
+    settings: `const tcgetattr = { parameters: ["i32", "buffer"], result: "i32" } as const;
+      Deno.exitCode = -Deno.dlopen("libc.so.6", { tcgetattr }).symbols
+        .tcgetattr(0, new Uint8Array(60));`,
+  },
+  install: () => underDeno("bare_ffi.ts"),
+}, {
+  name: "Deno built-in",
+  isPeer: true,
+  // Each pending read takes a thread from a small pool, so it cannot watch many ports.
+  works: ["raw", "trip", "read", "write"],
+  firstCalls: { mode: `Deno.stdin.setRaw(true); Deno.stdin.setRaw(false);` },
+  install: () => underDeno("deno_builtin.ts"),
+}, {
+  name: "node:tty",
+  isPeer: true,
+  works: ["raw", ...PORTS],
+  firstCalls: {
+    settings: `import { isatty } from "node:tty"; Deno.exitCode = isatty(0) ? 0 : 1;`,
+    mode: `import { ReadStream } from "node:tty";
+      new ReadStream(0).setRawMode(true).setRawMode(false).destroy();`,
+  },
+  install: () => underDeno("node_tty.mjs"),
+}, {
+  name: "node-termios",
+  isPeer: true,
+  works: SETTINGS,
+  firstCalls: { settings: `new (require("node-termios").Termios)(0);` },
+  install: () => underNode("node_termios.mjs", "node-termios", "0.1.3"),
+}, {
+  name: "serialport",
+  isPeer: true,
+  works: PORTS,
+  firstCalls: {
+    port: `const { SerialPort } = require("serialport");
+      const port = new SerialPort({ path: process.argv[2], baudRate: 115200 });
+      port.on("open", () => port.close());`,
+  },
+  install: () => underNode("node_serialport.mjs", "serialport", "13.0.0"),
+}, {
+  name: "Python termios",
+  isPeer: true,
+  works: [...SETTINGS, ...PORTS],
+  firstCalls: { settings: `import termios; termios.tcgetattr(0)` },
+  install: () => underPython("termios"),
+}, {
+  name: "pyserial",
+  isPeer: true,
+  works: PORTS,
+  firstCalls: { port: `import serial, sys; serial.Serial(sys.argv[1], 115200).close()` },
+  async install() {
+    // Where there is no apt, a pyserial that Python already has will do.
+    const packages = { release: "trixie", names: ["python3-serial"], dependencies: false };
+    const env = await unpack("bench-pyserial", packages)
+      .then((root) => ({ PYTHONPATH: `${root}/usr/lib/python3/dist-packages` }), () => undefined);
+    const python = await underPython("pyserial");
+    const query = [...python.runtime!.command, "-c", "import serial; print(serial.__version__)"];
+    return { ...python, env, version: `${await run(query, { env })} under ${python.version}` };
+  },
+}];
+
+/** Compiles one C file into the cache, and returns the program's path. */
+export async function compile(source: string): Promise<string> {
+  const output = `${BUILT}/${source.match(/(\w+)\.c$/)![1]}`;
+  await Deno.mkdir(BUILT, { recursive: true });
+  // Renamed into place, because another run may be executing the old one.
+  await run(["cc", "-O2", "-Wall", "-o", `${output}.${Deno.pid}`, source]);
+  await Deno.rename(`${output}.${Deno.pid}`, output);
+  return output;
+}
+
+function underDeno(file: string): Installed {
+  const command = [Deno.execPath(), "run", "-A", `--config=${ROOT}/deno.json`];
+  return {
+    version: `Deno ${Deno.version.deno}`,
+    command: [...command, program(file)],
+    runtime: { command, suffix: ".ts" },
+  };
+}
+
+async function underNode(file: string, name: string, version: string): Promise<Installed> {
+  const [node, path] = (await run(["node", "-p", "`${process.version}\n${process.execPath}`"]))
+    .split("\n");
+  const folder = await cached(`bench-${name}`, [version, node], async (cwd) => {
+    await Deno.writeTextFile(`${cwd}/package.json`, "{}");
+    await run(["npm", "install", "--loglevel=error", `${name}@${version}`], { cwd });
+    await run([path, "-e", `require("${name}")`], { cwd });
+  });
+  return {
+    version: `${version} under Node ${node.slice(1)}`,
+    command: [path, program(file)],
+    env: { NODE_PATH: `${folder}/node_modules` },
+    runtime: { command: [path], suffix: ".cjs" },
+  };
+}
+
+// The system's Python comes first: it is an optimised build, and a version manager's may not be.
+async function underPython(peer: string): Promise<Installed> {
+  const query = ["-c", "import sys; print(sys.version.split()[0], sys.executable, sep='\\n')"];
+  const [version, path] = (await run(["/usr/bin/python3", ...query])
+    .catch(() => run(["python3", ...query]))).split("\n");
+  return {
+    version: `Python ${version}`,
+    command: [path, program("python_peers.py"), peer],
+    runtime: { command: [path], suffix: ".py" },
+  };
+}
