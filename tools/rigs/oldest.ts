@@ -13,5 +13,6 @@ const deno = [await installDeno(version, "x64")];
 const env = { DENO_DIR: `${CACHE}/deno-${version}-dir` };
 
 await confirm(deno, `Deno ${version}`, (found) => found.deno === version);
-const args = Deno.args.filter((arg) => arg !== choice);
-finish(await runSuite({ rig: "oldest", deno, env, args }));
+const args = ["--offline", ...Deno.args.filter((arg) => arg !== choice)];
+const imports = { "@std/assert": import.meta.resolve("./oldest/assert.ts") };
+finish(await runSuite({ rig: "oldest", deno, env, imports, args }));
