@@ -1,0 +1,52 @@
+// Applies a port's options, all or nothing.
+
+import type { Endpoint } from "../device/endpoint.ts";
+import { getModemLines, setModemLines } from "../ffi/port.ts";
+import { settings } from "../ffi/settings.ts";
+import { target } from "../platform/mod.ts";
+import { getAttributes } from "../posix/attributes.ts";
+import { copyTermios, type Termios } from "../posix/termios.ts";
+import { setVerified } from "../posix/update.ts";
+import { checkTaken, getSignals, setLowLatency, setRs485, setSignals } from "./driver.ts";
+import { applyFraming, checkParity } from "./framing.ts";
+import type { SerialChanges } from "./options.ts";
+
+const { TCSANOW } = target.other;
+const OUTPUTS = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
+
+/** Applies checked options at once, on top of `prepare`. If one fails, the others are undone. */
+export function applyOptions(
+  action: string,
+  on: Pick<Endpoint, "fd" | "path">,
+  changes: SerialChanges,
+  prepare?: (t: Termios) => void,
+): void {
+  const { fd, path } = on;
+  const { baud, dtr, rts, rs485, lowLatency } = changes;
+  const setsLines = dtr !== undefined || rts !== undefined;
+  checkParity(action, path, changes.format);
+  if (setsLines) getSignals(action, on);
+  const before = getAttributes(action, fd, path);
+  const wanted = copyTermios(before);
+  prepare?.(wanted);
+  applyFraming(wanted, changes);
+
+  const undo: (() => void)[] = [];
+  // Going to a rate of 0, or back from it, moves the lines too.
+  const lines = setsLines || baud === 0 ? getModemLines(fd) : -1;
+  if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
+  try {
+    if (rs485 !== undefined) undo.push(setRs485(action, on, rs485));
+    setVerified(action, fd, TCSANOW, wanted, before, path);
+    undo.push(() => settings.set(fd, TCSANOW, before));
+    if (setsLines) {
+      setSignals(action, on, { dtr, rts });
+      checkTaken(action, on, { dtr, rts }, { ...getSignals(action, on) });
+    }
+    // Last, because macOS cannot undo it.
+    if (lowLatency !== undefined) setLowLatency(action, on, lowLatency);
+  } catch (error) {
+    for (const step of undo.reverse()) step();
+    throw error;
+  }
+}

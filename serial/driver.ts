@@ -1,0 +1,137 @@
+// What a port's driver does besides termios: modem lines, RS-485, latency and breaks.
+
+import type { Endpoint } from "../device/endpoint.ts";
+import type { Steps } from "../device/lane.ts";
+import { ioctl } from "../ffi/descriptors.ts";
+import { type Change, getModemLines, port, type Rs485, setModemLines } from "../ffi/port.ts";
+import { target } from "../platform/mod.ts";
+import { DisconnectedError } from "../posix/errors.ts";
+import { callError, nameOf, terminalError } from "../posix/failure.ts";
+import { rejectedError } from "../posix/rejections.ts";
+import type { Rs485Options } from "./options.ts";
+
+/** The modem lines: `true` is asserted. */
+export interface ModemSignals {
+  /** Data Terminal Ready, which we drive. */
+  dtr: boolean;
+  /** Request To Send, which we drive. */
+  rts: boolean;
+  /** Clear To Send. */
+  cts: boolean;
+  /** Data Set Ready. */
+  dsr: boolean;
+  /** Data Carrier Detect. */
+  dcd: boolean;
+  /** Ring Indicator. */
+  ri: boolean;
+}
+
+type Port = Pick<Endpoint, "fd" | "path">;
+type Outputs = Partial<Pick<ModemSignals, "dtr" | "rts">>;
+
+const { TIOCM_CD, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RI, TIOCM_RTS } = target.system;
+const { EINVAL, ENOSYS, ENOTSUP, ENOTTY } = target.errno;
+
+/** The ways in which drivers say that they lack a request. */
+const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS];
+
+export function getSignals(action: string, on: Port): ModemSignals {
+  const lines = getModemLines(on.fd);
+  if (lines < 0) throw driverError(action, lines, on, "modem lines");
+  const has = (bit: number): boolean => (lines & bit) !== 0;
+  return {
+    dtr: has(TIOCM_DTR),
+    rts: has(TIOCM_RTS),
+    cts: has(TIOCM_CTS),
+    dsr: has(TIOCM_DSR),
+    dcd: has(TIOCM_CD),
+    ri: has(TIOCM_RI),
+  };
+}
+
+export function setSignals(action: string, on: Port, { dtr, rts }: Outputs): void {
+  const bitsAt = (level: boolean): number =>
+    (dtr === level ? TIOCM_DTR : 0) | (rts === level ? TIOCM_RTS : 0);
+  const result = setModemLines(on.fd, bitsAt(true), bitsAt(false));
+  if (result < 0) throw driverError(action, result, on, "modem lines");
+}
+
+/** Sets the RS-485 mode, or throws and changes nothing. Returns the way back. */
+export function setRs485(action: string, on: Port, options: Rs485Options | false): () => void {
+  const { rtsOnSend = true, delayBefore = 0, delayAfter = 0 } = options || {};
+  const wanted = { enabled: options !== false, rtsOnSend, delayBefore, delayAfter };
+  const named = ({ enabled, ...details }: Rs485): Record<string, number | boolean> => ({
+    rs485: enabled,
+    ...Object.fromEntries(
+      Object.entries(wanted.enabled && enabled ? details : {}).map(([k, v]) => [`rs485.${k}`, v]),
+    ),
+  });
+  const change = port.setRs485(on.fd, wanted);
+  return verified(action, on, "RS-485 mode", wanted.enabled, change, (actual) => {
+    checkTaken(action, on, named(wanted), named(actual));
+  });
+}
+
+/** Sets the latency, or throws and changes nothing. Returns the way back. */
+export function setLowLatency(action: string, on: Port, lowLatency: boolean): () => void {
+  const change = port.setLowLatency(on.fd, lowLatency);
+  return verified(action, on, "lowLatency setting", lowLatency, change, (actual) => {
+    checkTaken(action, on, { lowLatency }, { lowLatency: actual });
+  });
+}
+
+/** Throws if any value that is in both differs. */
+export function checkTaken(
+  action: string,
+  on: Port,
+  wanted: Readonly<Record<string, number | boolean | undefined>>,
+  actual: Readonly<Record<string, number | boolean | undefined>>,
+): void {
+  const rejected = Object.keys(wanted)
+    .filter((name) => wanted[name] !== undefined && actual[name] !== undefined)
+    .map((name) => ({ name, wanted: Number(wanted[name]), actual: Number(actual[name]) }))
+    .filter(({ wanted, actual }) => wanted !== actual);
+  if (rejected.length > 0) throw rejectedError(action, rejected, on, "ioctl");
+}
+
+/** Holds the line in the break state. The output must be drained, or starting it would block. */
+export function* holdBreak(action: string, on: Port, milliseconds: number): Steps<void> {
+  let result = ioctl(on.fd, target.system.TIOCSBRK);
+  if (result === 0) {
+    try {
+      const until = performance.now() + milliseconds;
+      while (performance.now() < until) yield { until };
+    } finally {
+      result = ioctl(on.fd, target.system.TIOCCBRK);
+    }
+  }
+  if (result < 0) throw driverError(action, result, on, "way to send a break");
+}
+
+function verified<T>(
+  action: string,
+  on: Port,
+  feature: string,
+  turnsOn: boolean,
+  change: Change<T> | number,
+  check: (actual: T) => void,
+): () => void {
+  if (typeof change === "number") {
+    // What a driver lacks is off already.
+    if (!turnsOn && LACKING.includes(change)) return (): void => {};
+    throw driverError(action, change, on, feature);
+  }
+  try {
+    check(change.actual);
+  } catch (error) {
+    change.undo();
+    throw error;
+  }
+  return change.undo;
+}
+
+function driverError(action: string, result: number, on: Port, feature: string): Error {
+  const error = terminalError(action, "ioctl", result, on);
+  if (error instanceof DisconnectedError || !LACKING.includes(result)) return error;
+  return callError(action, "ioctl", result, on, `${nameOf(on)} has no ${feature}`);
+}

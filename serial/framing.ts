@@ -1,0 +1,70 @@
+// Rate, format and flow control as termios flags, and back.
+
+import { constants, target } from "../platform/mod.ts";
+import { callError } from "../posix/failure.ts";
+import type { Termios } from "../posix/termios.ts";
+import type { SerialChanges, SerialOptions } from "./options.ts";
+
+/** What a port is running at. */
+export type SerialSettings = Required<Pick<SerialOptions, "baud" | "format" | "flow">>;
+
+const { CLOCAL, CMSPAR = 0, CREAD, CRTSCTS, CSIZE, CSTOPB, HUPCL, PARENB, PARODD } =
+  constants.cflag;
+const { CS5, CS6, CS7, CS8 } = constants.cflag;
+const { INPCK, IXANY, IXOFF, IXON } = constants.iflag;
+const { VMIN, VSTART, VSTOP, VTIME } = constants.cc;
+
+const XON = 0x11, XOFF = 0x13;
+const FEWEST_BITS = 5;
+const SIZES = [CS5, CS6, CS7, CS8];
+const PARITY_BITS = PARENB | PARODD | CMSPAR;
+const PARITIES: Readonly<Record<string, number>> = {
+  N: 0,
+  E: PARENB,
+  O: PARENB | PARODD,
+  M: PARENB | PARODD | CMSPAR,
+  S: PARENB | CMSPAR,
+};
+
+/** Clears all that could change or swallow a byte. `cfmakeraw` would leave some of it. */
+export function makeTransparent(t: Termios): void {
+  t.iflag = t.oflag = t.lflag = 0;
+  t.cflag = t.cflag & HUPCL | CREAD | CLOCAL;
+  t.cc[VMIN] = 1;
+  t.cc[VTIME] = 0;
+}
+
+/** Throws for a format that this system has no flag for. */
+export function checkParity(action: string, path: string, format: string | undefined): void {
+  if (CMSPAR !== 0 || !/[MS]/.test(format ?? "")) return;
+  const why = `format ${format} needs mark or space parity (CMSPAR), which this system lacks`;
+  throw callError(action, "tcsetattr", -target.errno.ENOTSUP, { path }, why);
+}
+
+/** Edits `t` for the checked options that are given. */
+export function applyFraming(t: Termios, changes: SerialChanges): void {
+  const { baud, format, flow, hangupOnClose } = changes;
+  if (baud !== undefined) t.ispeed = t.ospeed = baud;
+  if (format !== undefined) {
+    const [bits, parity, stops] = format;
+    t.cflag &= ~(CSIZE | PARITY_BITS | CSTOPB);
+    t.cflag |= SIZES[+bits - FEWEST_BITS] | PARITIES[parity] | (stops === "2" ? CSTOPB : 0);
+    t.iflag = t.iflag & ~INPCK | (parity === "N" ? 0 : INPCK);
+  }
+  if (flow !== undefined) {
+    t.cflag = t.cflag & ~CRTSCTS | (flow === "hardware" ? CRTSCTS : 0);
+    t.iflag = t.iflag & ~(IXON | IXOFF | IXANY) | (flow === "software" ? IXON | IXOFF : 0);
+    if (flow === "software") [t.cc[VSTART], t.cc[VSTOP]] = [XON, XOFF];
+  }
+  if (hangupOnClose !== undefined) t.cflag = t.cflag & ~HUPCL | (hangupOnClose ? HUPCL : 0);
+}
+
+export function settingsOf({ cflag, iflag, ospeed }: Termios): SerialSettings {
+  const parityBits = cflag & PARENB ? cflag & PARITY_BITS : 0;
+  const parity = Object.keys(PARITIES).find((letter) => PARITIES[letter] === parityBits);
+  return {
+    baud: ospeed,
+    format: `${FEWEST_BITS + SIZES.indexOf(cflag & CSIZE)}${parity}${cflag & CSTOPB ? 2 : 1}`,
+    flow: cflag & CRTSCTS ? "hardware" : iflag & (IXON | IXOFF) ? "software" : "none",
+  };
+}

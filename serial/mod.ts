@@ -1,0 +1,22 @@
+/**
+ * Serial ports: any rate, every framing, flow control, modem lines, breaks, RS-485 and locking. A
+ * setting that the driver does not take is an error.
+ *
+ * @example
+ * ```ts
+ * import { listPorts, openSerial } from "@tty/termios/serial";
+ *
+ * const [{ path }] = await listPorts();
+ * await using port = await openSerial(path, { baud: 115200 });
+ * await port.write("AT\r");
+ * const reply = await port.readUntil("OK\r\n", { timeout: 1000 });
+ * ```
+ *
+ * @module
+ */
+
+export type { ModemSignals } from "./driver.ts";
+export type { SerialSettings } from "./framing.ts";
+export { listPorts, type PortInfo } from "./list.ts";
+export type { Rs485Options, SerialChanges, SerialOptions } from "./options.ts";
+export { openSerial, SerialPort } from "./port.ts";

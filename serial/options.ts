@@ -1,0 +1,90 @@
+// A port's options, and their checks.
+
+import { checkInteger, checkKeys, checkOptional, checkWord, wrongType } from "../posix/check.ts";
+import { MAX_RATE } from "../posix/termios.ts";
+
+/** How a driver switches an RS-485 transceiver with RTS. */
+export interface Rs485Options {
+  /** Whether RTS is raised while sending, or else after it. The default is `true`. */
+  rtsOnSend?: boolean;
+  /** Milliseconds between switching and the first bit. The default is 0. */
+  delayBefore?: number;
+  /** Milliseconds between the last bit and switching back. The default is 0. */
+  delayAfter?: number;
+}
+
+/** The settings of a serial port. */
+export interface SerialOptions {
+  /** Any integer rate, in bits a second. 0 hangs up: it drops DTR and RTS. */
+  baud: number;
+  /** Data bits (5 to 8), parity (N, E, O, M or S) and stop bits (1 or 2). `"8N1"` by default. */
+  format?: string;
+  /** `"hardware"` is RTS/CTS, and `"software"` is XON/XOFF. The default is `"none"`. */
+  flow?: "none" | "hardware" | "software";
+  /** The DTR line. Unless given, it is as the system sets it at open. */
+  dtr?: boolean;
+  /** The RTS line. Unless given, it is as the system sets it at open. */
+  rts?: boolean;
+  /** The driver's RS-485 mode, or `false` for none. Unless given, it is left as it is. */
+  rs485?: false | Rs485Options;
+  /** Asks a USB adapter not to batch input. Unless given, it is left as it is. */
+  lowLatency?: boolean;
+  /** Locks the port, by default. With `false` it takes no lock, and ignores another's `flock`. */
+  exclusive?: boolean;
+  /** Whether the last close drops DTR and RTS. Unless given, it is left as it is. */
+  hangupOnClose?: boolean;
+}
+
+/** The options that can be changed while a port is open. */
+export type SerialChanges = Partial<Omit<SerialOptions, "exclusive">>;
+
+const SWITCHES = ["dtr", "rts", "lowLatency", "hangupOnClose"] as const;
+const CHANGES = ["baud", "format", "flow", "rs485", ...SWITCHES];
+const FORMAT = /^[5-8][NEOMSneoms][12]$/;
+
+/** A checked copy of the options for opening, with their defaults. */
+export function checkedOptions(action: string, options: SerialOptions): SerialOptions {
+  checkKeys(action, "options", options, [...CHANGES, "exclusive"]);
+  const { exclusive = true, baud, format = "8N1", flow = "none", ...rest } = options;
+  checkOptional(action, "exclusive", exclusive, "boolean");
+  checkInteger(action, "baud", baud, 0, MAX_RATE);
+  return { ...checkedChanges(action, { ...rest, baud, format, flow }), baud, exclusive };
+}
+
+/** A checked copy of some changes, with `format` in upper case. */
+export function checkedChanges(action: string, changes: SerialChanges): SerialChanges {
+  checkKeys(action, "options", changes, CHANGES);
+  const { baud, format, flow, dtr, rts, rs485, lowLatency, hangupOnClose } = changes;
+  if (baud !== undefined) checkInteger(action, "baud", baud, 0, MAX_RATE);
+  if (format !== undefined) checkFormat(action, format);
+  if (flow !== undefined) checkWord(action, "flow", flow, ["none", "hardware", "software"]);
+  for (const name of SWITCHES) checkOptional(action, name, changes[name], "boolean");
+  return {
+    baud,
+    format: format?.toUpperCase(),
+    flow,
+    dtr,
+    rts,
+    rs485: rs485 === undefined || rs485 === false ? rs485 : checkedRs485(action, rs485),
+    lowLatency,
+    hangupOnClose,
+  };
+}
+
+function checkFormat(action: string, format: unknown): void {
+  if (typeof format === "string" && FORMAT.test(format)) return;
+  const wanted = 'like "8N1": data bits 5 to 8, parity N, E, O, M or S, and stop bits 1 or 2';
+  const error = wrongType(action, "format", wanted, format);
+  throw typeof format === "string" ? new RangeError(error.message) : error;
+}
+
+function checkedRs485(action: string, rs485: Rs485Options): Rs485Options {
+  if (typeof rs485 !== "object") throw wrongType(action, "rs485", "false or an object", rs485);
+  checkKeys(action, "rs485", rs485, ["rtsOnSend", "delayBefore", "delayAfter"]);
+  const { rtsOnSend, delayBefore, delayAfter } = rs485;
+  checkOptional(action, "rs485.rtsOnSend", rtsOnSend, "boolean");
+  for (const [name, delay] of Object.entries({ delayBefore, delayAfter })) {
+    if (delay !== undefined) checkInteger(action, `rs485.${name}`, delay, 0, 2 ** 32 - 1);
+  }
+  return { rtsOnSend, delayBefore, delayAfter };
+}

@@ -1,0 +1,119 @@
+// One mode on one terminal: what it changed, and the means to undo and redo that.
+
+import { CONTROLLING_PATH } from "../device/open.ts";
+import { close, duplicate, pathOf } from "../ffi/descriptors.ts";
+import { isBackground, isControlling } from "../ffi/jobs.ts";
+import { slaveOf } from "../ffi/pty.ts";
+import { settings } from "../ffi/settings.ts";
+import { setAction, SIGNALS } from "../ffi/signals.ts";
+import { target } from "../platform/mod.ts";
+import { getAttributes } from "../posix/attributes.ts";
+import { callError, terminalError } from "../posix/failure.ts";
+import { findRejected } from "../posix/rejections.ts";
+import type { Termios } from "../posix/termios.ts";
+import { edited, setVerified } from "../posix/update.ts";
+import { writeSequence } from "./sequences.ts";
+
+/** A mode's checked arguments. */
+export interface Recipe {
+  readonly edit: (t: Termios) => void;
+  readonly when: number;
+  readonly enter?: string;
+  readonly leave?: string;
+  readonly onResume?: () => void;
+}
+
+export const ENTER = "enter the mode";
+const LEAVE = "leave the mode";
+const STANDARD_STREAMS = 3;
+
+/** A name that is the same for every descriptor of one terminal, if it has any. */
+export function identityOf(fd: number): string | undefined {
+  if (isControlling(fd)) return CONTROLLING_PATH;
+  const path = slaveOf(fd) ?? pathOf(fd);
+  return typeof path === "string" ? path : undefined;
+}
+
+export class Layer {
+  readonly fd: number;
+  readonly recipe: Recipe;
+  #identity: string | undefined;
+
+  /** Whether its settings and its `enter` sequence are in force. */
+  isActive: boolean = false;
+  /** How many stops and hand-overs are keeping it out of force. */
+  holds: number = 0;
+  /** What it found when it first took hold. */
+  previous: Termios | undefined;
+  /** What leaving goes back to, and what coming back sets. Each is worked out if unknown. */
+  before: Termios | undefined;
+  after: Termios | undefined;
+
+  constructor(fd: number, recipe: Recipe) {
+    // The caller may close its descriptor first, and the number may then be another terminal's.
+    this.fd = fd < STANDARD_STREAMS ? fd : duplicate(fd);
+    if (this.fd < 0) throw callError(ENTER, "fcntl", this.fd, { fd });
+    this.recipe = recipe;
+  }
+
+  get identity(): string | undefined {
+    return this.#identity ??= identityOf(this.fd);
+  }
+
+  /** Puts the mode in force, or throws and changes nothing. `shownAs` names the descriptor. */
+  enter(current: Termios = getAttributes(ENTER, this.fd), shownAs: number = this.fd): void {
+    const { edit, enter, when } = this.recipe;
+    const before = this.before ?? current;
+    const after = this.after ?? edited(ENTER, before, edit);
+    setVerified(ENTER, shownAs, when, after, current);
+    const result = writeSequence(this.fd, enter);
+    if (result < 0) {
+      settings.set(this.fd, target.other.TCSANOW, current);
+      throw terminalError(ENTER, "write", result, { fd: shownAs });
+    }
+    this.previous ??= before;
+    this.before = before;
+    this.after = after;
+    this.isActive = true;
+  }
+
+  /** Writes `leave` and sets `next`. From the background, it only notes that the mode is gone. */
+  leave(next: Termios): void {
+    this.isActive = false;
+    if (!isBackground(this.fd)) this.#undo(next);
+  }
+
+  /**
+   * Leaves in order to come back, with any change made since the mode was entered.
+   *
+   * A signal to the whole job can stop or end our parent first, and the shell then takes the
+   * terminal before we have left it. With `evenIfLate`, that does not keep us from leaving.
+   */
+  stepOut(evenIfLate: boolean): void {
+    this.isActive = false;
+    const current = getAttributes(LEAVE, this.fd);
+    if (!isBackground(this.fd)) {
+      this.after = current;
+      this.#undo(this.before!);
+    } else if (evenIfLate) {
+      const putBack = setAction(SIGNALS.SIGTTOU, "ignore");
+      try {
+        // A shell with a line editor may have put its own settings there by now.
+        this.#undo(findRejected(this.after!, current).length === 0 ? this.before : undefined);
+      } finally {
+        putBack();
+      }
+    }
+  }
+
+  close(): void {
+    if (this.fd >= STANDARD_STREAMS) close(this.fd);
+  }
+
+  #undo(next: Termios | undefined): void {
+    writeSequence(this.fd, this.recipe.leave);
+    // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
+    const result = next ? settings.set(this.fd, target.other.TCSANOW, next) : 0;
+    if (result < 0) throw terminalError(LEAVE, "tcsetattr", result, { fd: this.fd });
+  }
+}

@@ -1,0 +1,23 @@
+/**
+ * Terminal modes that always give the terminal back: at the end of their scope, at `Deno.exit`, at
+ * an uncaught error and, under {@linkcode restoreOnSignals}, at a signal or a stop.
+ *
+ * @example
+ * ```ts
+ * import { openTerminal, raw, restoreOnSignals } from "@tty/termios/terminal";
+ *
+ * restoreOnSignals();
+ * await using terminal = openTerminal();
+ * using _ = raw(terminal);
+ * for await (const bytes of terminal.readable) if (bytes[0] === 3) break;
+ * ```
+ *
+ * @module
+ */
+
+export { openTerminal } from "./controlling.ts";
+export { handOver } from "./hand_over.ts";
+export { cbreak, enterMode, type Mode, type ModeOptions, noEcho, raw } from "./modes.ts";
+export { readPassword } from "./password.ts";
+export { restoreOnSignals, suspend } from "./signals.ts";
+export { watchSize, type WatchSizeOptions } from "./size.ts";

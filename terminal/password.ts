@@ -1,0 +1,133 @@
+// Asking for a password.
+
+import type { Device } from "../device/device.ts";
+import { checkWait, timeoutError, type Wait } from "../device/wait.ts";
+import { libc } from "../ffi/libc.ts";
+import { SIGNALS } from "../ffi/signals.ts";
+import { target } from "../platform/mod.ts";
+import { getAttributes } from "../posix/attributes.ts";
+import { checkType } from "../posix/check.ts";
+import { cfmakecbreak } from "../posix/presets.ts";
+import type { Termios } from "../posix/termios.ts";
+import { openTerminal } from "./controlling.ts";
+import { pauseReads } from "./hand_over.ts";
+import { enterMode, type Mode } from "./modes.ts";
+import { type Command, Secret, SECRET_LIMIT } from "./secret.ts";
+import { suspend } from "./signals.ts";
+import { stepOut } from "./stack.ts";
+
+const ACTION = "read a password";
+
+/** Up to this length a secret is read byte by byte, so that keys typed after Enter stay unread. */
+const PASTE = 4096;
+/** After a failure, input is dropped until it pauses this long, within a limit. */
+const QUIET_MS = 50, DROP_MS = 2000;
+/** Time for a listener to act on the signal that we send, before we reject. */
+const DELIVERY_MS = 100;
+
+/**
+ * Shows a prompt on the controlling terminal, and reads a line of up to 1 MiB with no echo. The
+ * erase and kill keys work. However it ends, no part of the line is left for the shell.
+ *
+ * It needs no guard: at Ctrl-C it restores the terminal and then sends SIGINT, and if the program
+ * lives through that, it throws `Deno.errors.Interrupted`. Ctrl-D on an empty line throws
+ * `Deno.errors.UnexpectedEof`.
+ *
+ * @example
+ * ```ts
+ * import { readPassword } from "@tty/termios/terminal";
+ *
+ * const password = await readPassword("Password: ", { timeout: 60_000 });
+ * ```
+ */
+export async function readPassword(prompt: string, wait?: Wait): Promise<string> {
+  checkType(ACTION, "prompt", prompt, "string");
+  checkWait(ACTION, wait);
+  wait?.signal?.throwIfAborted();
+  const secret = new Secret();
+  const command = await ask(prompt, secret, wait ?? {});
+
+  if (command === "end") throw new Deno.errors.UnexpectedEof(`Cannot ${ACTION}: the input ended`);
+  if (command !== "enter") {
+    await signalJob(command === "quit" ? SIGNALS.SIGQUIT : SIGNALS.SIGINT);
+    throw new Deno.errors.Interrupted(`Cannot ${ACTION}: the user interrupted it`);
+  }
+  const { text } = secret;
+  if (text !== undefined) return text;
+  throw new RangeError(`Cannot ${ACTION}: it is longer than the limit of ${SECRET_LIMIT} bytes`);
+}
+
+async function ask(prompt: string, secret: Secret, wait: Wait): Promise<Command> {
+  const terminal = openTerminal();
+  const resumeOthers = pauseReads(({ fd, isControlling }) => isControlling && fd !== terminal.fd);
+  let mode: Mode | undefined, command: Command | undefined;
+  try {
+    const { OPOST, ONLCR } = target.oflag;
+    const translates = (~getAttributes(ACTION, terminal.fd).oflag & (OPOST | ONLCR)) === 0;
+    mode = enterMode(terminal, hideKeys, { enter: prompt, leave: translates ? "\n" : "\r\n" });
+    return command = await readKeys(terminal, mode, secret, wait);
+  } finally {
+    if (mode && command !== "end" && (command !== "enter" || secret.length >= PASTE)) {
+      await dropInput(terminal);
+    }
+    mode?.restore();
+    resumeOthers();
+    await terminal.close();
+  }
+}
+
+function hideKeys(t: Termios): void {
+  const { ECHONL, IEXTEN, ISIG } = target.lflag;
+  cfmakecbreak(t).lflag &= ~(ECHONL | IEXTEN | ISIG);
+  t.iflag &= ~(target.iflag.IGNCR | target.iflag.ISTRIP);
+}
+
+async function readKeys(
+  terminal: Device,
+  mode: Mode,
+  secret: Secret,
+  wait: Wait,
+): Promise<Command> {
+  const { timeout = Infinity, signal } = wait;
+  const deadline = performance.now() + timeout;
+  const buffer = new Uint8Array(PASTE);
+  while (true) {
+    const room = secret.length < PASTE ? buffer.subarray(0, 1) : buffer;
+    const left = Math.max(deadline - performance.now(), 0);
+    const count = await terminal.read(room, { timeout: left, signal }).catch((error: unknown) => {
+      throw isTimeout(error) && !signal?.aborted ? timeoutError(ACTION, timeout) : error;
+    });
+    if (count === null) return "end";
+    const { cc } = mode.previous;
+    for (const byte of room.subarray(0, count)) {
+      const command = secret.type(byte, cc);
+      if (command === undefined) continue;
+      if (command !== "suspend") return command;
+      // As the terminal itself would, forget the line. The prompt comes back with the mode.
+      secret.clear();
+      await dropInput(terminal);
+      suspend();
+      break;
+    }
+  }
+}
+
+/** Reads on with echo still off, because the rest of a paste may be on its way. */
+async function dropInput(terminal: Device): Promise<void> {
+  const buffer = new Uint8Array(PASTE);
+  const end = performance.now() + DROP_MS;
+  const drop = (): Promise<number | null> => terminal.read(buffer, { timeout: QUIET_MS });
+  while (performance.now() < end && await drop().catch(() => null) !== null);
+}
+
+/** Signals the whole job, as the key would have. Any mode around the prompt is left first. */
+async function signalJob(signal: number): Promise<void> {
+  const comeBack = stepOut();
+  libc().kill(0, signal);
+  await new Promise((resolve) => setTimeout(resolve, DELIVERY_MS));
+  comeBack();
+}
+
+function isTimeout(error: unknown): boolean {
+  return error instanceof DOMException && error.name === "TimeoutError";
+}

@@ -1,0 +1,47 @@
+// Writes a mode's escape sequences. It is synchronous, because it runs as the process ends, and it
+// gives up in the end, because nothing may keep the process from ending.
+
+import { reopen } from "../device/open.ts";
+import { close, write } from "../ffi/descriptors.ts";
+import { libc } from "../ffi/libc.ts";
+import { slaveOf } from "../ffi/pty.ts";
+import { target } from "../platform/mod.ts";
+
+/** After this long without progress, output is taken to be stopped by Ctrl-S, and is restarted. */
+const RESTART_MS = 100;
+const GIVE_UP_MS = 1000;
+const NAP_MS = 2;
+
+/** Returns minus errno for a failure, but 0 for a terminal that just takes nothing. */
+export function writeSequence(terminal: number, sequence: string | undefined): number {
+  if (!sequence) return 0;
+  const bytes = new TextEncoder().encode(sequence);
+  // The caller's descriptor may be read-only or blocking, and shared with the shell.
+  const own = slaveOf(terminal) === undefined ? reopen(terminal).fd : -1;
+  if (own < 0) restartOutput(terminal);
+  const result = writeAll(own < 0 ? terminal : own, bytes);
+  if (own >= 0) close(own);
+  return result;
+}
+
+function writeAll(fd: number, bytes: Uint8Array): number {
+  let lastProgress = performance.now();
+  while (bytes.length > 0) {
+    const result = write(fd, bytes);
+    if (result < 0 && result !== -target.errno.EAGAIN) return result;
+    if (result > 0) [bytes, lastProgress] = [bytes.subarray(result), performance.now()];
+    else {
+      const stalled = performance.now() - lastProgress;
+      if (stalled >= GIVE_UP_MS) break;
+      if (stalled >= RESTART_MS) restartOutput(fd);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, NAP_MS);
+    }
+  }
+  return 0;
+}
+
+/** On Linux, TCOON undoes Ctrl-S only after a TCOOFF. */
+function restartOutput(fd: number): void {
+  libc().tcflow(fd, target.other.TCOOFF);
+  libc().tcflow(fd, target.other.TCOON);
+}

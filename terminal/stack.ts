@@ -1,0 +1,147 @@
+// Every mode of this thread, outermost first: how they nest, end, step out and come back.
+
+import { BACKGROUND_POLL_MS } from "../device/source.ts";
+import { isBackground } from "../ffi/jobs.ts";
+import { getAttributes } from "../posix/attributes.ts";
+import { DisconnectedError } from "../posix/errors.ts";
+import type { Termios } from "../posix/termios.ts";
+import { edited } from "../posix/update.ts";
+import { exitWatcher } from "./exits.ts";
+import { ENTER, identityOf, Layer, type Recipe } from "./layer.ts";
+
+const layers: Layer[] = [];
+const exits = exitWatcher(() => stepOut());
+let foregroundTimer: ReturnType<typeof setTimeout> | undefined;
+
+/** Starts a mode: now, or for a job in the background, when it comes to the foreground. */
+export function push(fd: number, recipe: Recipe): { layer: Layer; found: Termios } {
+  if (foregroundTimer !== undefined) takeHold();
+  const found = getAttributes(ENTER, fd);
+  const layer = new Layer(fd, recipe);
+  try {
+    // A bad edit is the caller's to hear about, even if the mode has to wait.
+    if (isBackground(fd)) edited(ENTER, found, recipe.edit);
+    else layer.enter(found, fd);
+  } catch (error) {
+    layer.close();
+    throw error;
+  }
+  if (layers.push(layer) === 1) exits.start();
+  if (!layer.isActive) awaitForeground();
+  return { layer, found };
+}
+
+/** Ends a mode, if it has not ended. The modes inside it stay, as if it had never been entered. */
+export function remove(layer: Layer): void {
+  const index = layers.lastIndexOf(layer);
+  if (index < 0) return;
+  const inner = layers.slice(index + 1)
+    .filter((other) => other.isActive === layer.isActive && shareTerminal(layer, other));
+  layers.splice(index, 1);
+  try {
+    if (layer.isActive) layer.leave(restack(inner, layer.before!));
+    else if (inner.length > 0 && layer.before) {
+      inner.forEach(forget);
+      inner[0].before = layer.before;
+    }
+  } catch (error) {
+    rethrowUnlessGone(error);
+  } finally {
+    layer.close();
+    if (layers.length === 0) {
+      exits.stop();
+      stopAwaitingForeground();
+    }
+  }
+}
+
+/** Takes every mode out of force, innermost first. Returns the way to bring them back. */
+export function stepOut(evenIfLate: boolean = false): () => void {
+  const held = layers.slice();
+  for (const layer of held) layer.holds++;
+  stepOutOf(held, evenIfLate);
+  return (): void => {
+    for (const layer of held) layer.holds--;
+    // A mode that was entered meanwhile goes on top of those that come back.
+    const back = layers.filter((layer) => held.includes(layer) && layer.holds === 0);
+    const newer = layers.filter((layer) =>
+      !held.includes(layer) && back.some((other) => !other.isActive && shareTerminal(layer, other))
+    );
+    stepOutOf(newer, false);
+    newer.forEach(forget);
+    takeHold();
+  };
+}
+
+/** Whether some mode is on this descriptor's terminal. */
+export function hasMode(fd: number): boolean {
+  const identity = layers.length > 0 ? identityOf(fd) : undefined;
+  return identity !== undefined && layers.some((layer) => layer.identity === identity);
+}
+
+function stepOutOf(some: readonly Layer[], evenIfLate: boolean): void {
+  for (const layer of some.toReversed()) {
+    try {
+      if (layer.isActive) layer.stepOut(evenIfLate);
+    } catch {
+      // The process may be ending. One terminal that fails must not cost the others theirs.
+    }
+  }
+}
+
+/** Puts in force each mode that nothing holds back, outermost first. */
+function takeHold(): void {
+  stopAwaitingForeground();
+  const entered: Layer[] = [];
+  for (const layer of layers.filter(({ isActive, holds }) => !isActive && holds === 0)) {
+    try {
+      if (isBackground(layer.fd)) awaitForeground();
+      else {
+        layer.enter();
+        entered.push(layer);
+      }
+    } catch (error) {
+      rethrowUnlessGone(error);
+    }
+  }
+  for (const layer of entered) if (layer.isActive) layer.recipe.onResume?.();
+}
+
+/** Polls, because `fg` sends no signal to a job that is running. */
+function awaitForeground(): void {
+  if (foregroundTimer !== undefined) return;
+  foregroundTimer = setTimeout(takeHold, BACKGROUND_POLL_MS / 2);
+  Deno.unrefTimer(foregroundTimer);
+}
+
+function stopAwaitingForeground(): void {
+  if (foregroundTimer !== undefined) clearTimeout(foregroundTimer);
+  foregroundTimer = undefined;
+}
+
+/** Works out the settings of these modes on top of `base`. Returns those of the innermost. */
+function restack(inner: readonly Layer[], base: Termios): Termios {
+  for (const layer of inner) {
+    layer.before = base;
+    try {
+      layer.after = edited(ENTER, base, layer.recipe.edit);
+    } catch {
+      // An edit that works only once keeps what it made then.
+    }
+    base = layer.after!;
+  }
+  return base;
+}
+
+function forget(layer: Layer): void {
+  layer.before = layer.after = undefined;
+}
+
+function shareTerminal(a: Layer, b: Layer): boolean {
+  return a.fd === b.fd || (a.identity !== undefined && a.identity === b.identity);
+}
+
+/** A terminal that has hung up needs no restoring. */
+function rethrowUnlessGone(error: unknown): void {
+  if (!(error instanceof DisconnectedError)) throw error;
+}
