@@ -21,6 +21,7 @@ export function claim(action: string, fd: number, path: string, exclusive: boole
   if (locked === -EAGAIN) throw busyError(action, "flock", locked, path);
   if (locked < 0) throw terminalError(action, "flock", locked, { fd, path });
   const excluded = ioctl(fd, TIOCEXCL);
+  if (excluded === -EBUSY) throw busyError(action, "ioctl", excluded, path);
   if (excluded < 0) throw terminalError(action, "ioctl", excluded, { fd, path });
 
   // TIOCEXCL lasts until the terminal's last close, which on a pty is long after ours.
