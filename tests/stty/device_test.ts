@@ -1,26 +1,15 @@
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { closeSync, openSync } from "node:fs";
-import { SYMBOLS, useLibc } from "../../ffi/mod.ts";
 import * as c from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { stty } from "../../stty/mod.ts";
+import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
 
 const SIZE = { rows: 24, columns: 80, xpixel: 640, ypixel: 480 };
 
 const stateOf = ({ slave }: Pty) => ({ ...c.tcgetattr(slave), ...c.tcgetwinsize(slave) });
-
-// It stays open, since the library goes on using it after each test.
-let real: Deno.DynamicLibrary<typeof SYMBOLS> | undefined;
-
-/** Puts `wrap` around one function of libc, to watch it or to make it do what no pty does. */
-function intercept(name: string, wrap: (call, ...args) => number): Disposable {
-  const libc = real ??= Deno.dlopen("libc.so.6", SYMBOLS);
-  const symbols = { ...libc.symbols, [name]: (...args) => wrap(libc.symbols[name], ...args) };
-  useLibc({ symbols, close() {} });
-  return { [Symbol.dispose]: () => useLibc(libc) };
-}
 
 Deno.test("stty changes the device and returns the settings from before", async () => {
   await using pty = openPty(SIZE);
@@ -60,11 +49,12 @@ Deno.test(needs("refused settings are each named, and nothing changes", linux), 
 Deno.test(needs("a size that fails takes the settings back with it", linux), async () => {
   await using pty = openPty(SIZE);
   const before = stateOf(pty);
-  using _ = intercept(
-    "ioctl",
-    (call, fd, request, size) =>
-      call(fd, request, request === target.system.TIOCSWINSZ ? null : size),
-  );
+  using _ = replaceInLibc({
+    ioctl: (fd, request, size) =>
+      request === target.system.TIOCSWINSZ
+        ? failWith(target.errno.EINVAL)
+        : real.ioctl(fd, request, size),
+  });
   assertThrows(() => stty(pty.slave, "-echo 250000 rows 50"), c.TermiosError, "window size");
   assertEquals(stateOf(pty), before);
 });
@@ -72,9 +62,11 @@ Deno.test(needs("a size that fails takes the settings back with it", linux), asy
 Deno.test(needs("a size that the device alters is named, and all is put back", linux), async () => {
   await using pty = openPty(SIZE);
   const before = stateOf(pty);
-  using _ = intercept("ioctl", (call, fd, request, size) => {
-    if (request === target.system.TIOCSWINSZ) size[0] = Math.min(size[0], 40);
-    return call(fd, request, size);
+  using _ = replaceInLibc({
+    ioctl(fd, request, size) {
+      if (request === target.system.TIOCSWINSZ) size[0] = Math.min(size[0], 40);
+      return real.ioctl(fd, request, size);
+    },
   });
   const change = () => stty(pty.slave, "-echo rows 50 cols 100");
   const error = assertThrows(change, c.SettingsRejectedError) as c.SettingsRejectedError;
@@ -85,7 +77,9 @@ Deno.test(needs("a size that the device alters is named, and all is put back", l
 Deno.test(needs("when reaches tcsetattr, and drain and -drain override it", linux), async () => {
   await using pty = openPty();
   const seen: number[] = [];
-  using _ = intercept("tcsetattr", (call, fd, when, t) => (seen.push(when), call(fd, when, t)));
+  using _ = replaceInLibc({
+    tcsetattr: (fd, when, t) => (seen.push(when), real.tcsetattr(fd, when, t)),
+  });
   stty(pty.slave, "-echo");
   stty(pty.slave, "echo", { when: c.TCSAFLUSH });
   stty(pty.slave, "-echo -drain");

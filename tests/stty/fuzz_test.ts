@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertGreater, assertMatch } from "@std/assert";
 import { createTermios } from "../../mod.ts";
 import { applyWords, saveSettings } from "../../stty/mod.ts";
-import { seeded } from "./fixtures/random.ts";
+import { seeded } from "../support/random.ts";
 import * as words from "./fixtures/words.ts";
 
 Deno.test("mangled words give good settings, or the parser's own error and no change", () => {

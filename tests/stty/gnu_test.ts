@@ -12,7 +12,7 @@ import {
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { applyWords, formatSettings, saveSettings, stty } from "../../stty/mod.ts";
 import { gnuStty, linux, needs } from "../support/needs.ts";
-import { seeded } from "./fixtures/random.ts";
+import { seeded } from "../support/random.ts";
 import {
   CHARACTER_VALUES,
   CHARACTER_WORDS,

@@ -3,7 +3,7 @@ import { createTermios, NCCS, tcgetattr } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { applyWords, checkWords, saveSettings, stty } from "../../stty/mod.ts";
 import { linux, needs } from "../support/needs.ts";
-import { seeded } from "./fixtures/random.ts";
+import { seeded } from "../support/random.ts";
 import { busySettings } from "./fixtures/words.ts";
 
 // Users have stored strings like these. Never change one: add another. darwin_test.ts has macOS's.

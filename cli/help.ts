@@ -1,0 +1,39 @@
+/** As in deno.json, which a package built for npm does not carry. */
+export const VERSION = "0.1.0";
+
+export const HELP: string = `\
+Show and change terminal settings, and talk to serial ports.
+
+Usage:
+  termios show [-F device] [--json]   Print the settings, as stty -a does
+  termios set [-F device] word...     Apply stty's words: all of them or none
+  termios save [-F device]            Print one word that restores the settings
+  termios ports [--json]              List the serial ports
+  termios monitor device [flags]      Talk to a serial port; Ctrl-] quits
+  termios --help | --version
+
+The device is standard input, unless -F (or --file) names one.
+
+Words:
+  115200, ispeed N, ospeed N          Any rate
+  echo, -echo, ixon, cs8, ...         Flags; a minus turns one off
+  raw, cooked, cbreak, sane, evenp    Combinations
+  intr ^C, erase 0x7f, eof undef      Special characters
+  min N, time N, rows N, cols N       Numbers
+
+Flags of monitor:
+  --baud N        The rate (115200)
+  --format 8N1    Data bits 5 to 8, parity N E O M or S, stop bits 1 or 2
+  --flow F        none, hardware or software (none)
+  --hex           Show what arrives as hex
+  --log file      Append what arrives to a file; needs Deno's --allow-write
+
+Examples:
+  termios set -F /dev/ttyUSB0 250000 cs8 -parenb raw
+  saved=$(termios save); termios set -echo; read secret; termios set "$saved"
+  termios show --json | jq .flags.echo
+  termios monitor /dev/ttyUSB0 --baud 9600 --format 7E1 --log boot.log
+  printf 'AT\\r' | termios monitor /dev/ttyACM0
+
+Exit status: 0 if all went well, 1 for a bad device or a rejected setting,
+2 for a bad word, value or flag.`;

@@ -1,0 +1,234 @@
+// One pty stands for the serial port, and the test is the device at its master.
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { CRTSCTS, CSTOPB, tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
+import { openPty } from "../../pty/mod.ts";
+import { openSerial } from "../../serial/mod.ts";
+import { shellLine } from "../support/deno.ts";
+import { linux, needs } from "../support/needs.ts";
+import { assertFails, inTerminal, PATIENCE, tempFolder, termios, until } from "./fixtures/run.ts";
+
+const QUIT = "\x1d";
+const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, i) => i);
+
+/** The monitor on a terminal, between two looks at that terminal by the system's stty. */
+async function monitor(args: string, { flags = ["--allow-ffi"], before = "" } = {}) {
+  const command = `${shellLine(termios(["monitor"], flags))} ${args}`;
+  const shell = inTerminal(
+    `stty erase ^H -ixon; stty -g; trap : INT; ${before} sh -c 'echo $$ >&2; exec "$@"' sh ${command}
+    echo "status $?"; stty -g; read _`,
+  );
+  const screen = shell.master;
+  const settings = await until(screen, "\n");
+  const pid = Number(await until(screen, "\n"));
+  const banner = await until(screen, "\n");
+  /** Gives the last output, once the terminal is seen to be as it was. */
+  async function ends(status: number) {
+    const output = await until(screen, "status ");
+    assertEquals(Number(await until(screen, "\n")), status, output);
+    assertEquals(await until(screen, "\n"), settings);
+    return output;
+  }
+  return { screen, pid, banner, ends, [Symbol.asyncDispose]: () => shell.close() };
+}
+
+/** A path at which ports come and go. */
+function socket() {
+  const folder = tempFolder();
+  const path = `${folder.path}/port`;
+  return {
+    ...folder,
+    path,
+    plug() {
+      const pty = openPty();
+      Deno.symlinkSync(pty.path, path);
+      let isPlugged = true;
+      const unplug = async () => {
+        // The link goes first, since another program may get the pty's number next.
+        if (isPlugged) Deno.removeSync(path);
+        isPlugged = false;
+        await pty.close();
+      };
+      return { device: pty.master, slave: pty.slave, unplug, [Symbol.asyncDispose]: unplug };
+    },
+  };
+}
+
+Deno.test("monitor names the port and the quit key, passes keys and text, and restores", async () => {
+  await using port = openPty();
+  await using user = await monitor(`${port.path} --baud 250000 --format 8n2 --flow hardware`);
+  assertStringIncludes(
+    user.banner,
+    `${port.path}: 250000 8N2, hardware flow control. Ctrl-] quits.`,
+  );
+  const { ospeed, cflag } = tcgetattr(port.slave);
+  assertEquals([ospeed, (cflag & (CSTOPB | CRTSCTS)) >>> 0], [250000, (CSTOPB | CRTSCTS) >>> 0]);
+
+  await user.screen.write("é\x03\x1a\x13\r");
+  assertEquals(await until(port.master, "\r"), "é\x03\x1a\x13\r");
+  await port.master.write("\x1b[31mred\t\x1b[2J\x07$\x1b");
+  assertEquals(await until(user.screen, "$\\x1b"), "\x1b[31mred\t\\x1b[2J\\x07$\\x1b");
+
+  await user.screen.write(`last${QUIT}never`);
+  assertStringIncludes(await user.ends(0), "\x1b[0m\r\n");
+  await port.slave.write(".");
+  assertEquals(await until(port.master, "."), "last.");
+});
+
+for (const [signal, status] of [["SIGTERM", 143], ["SIGHUP", 129], ["SIGINT", 130]] as const) {
+  Deno.test(`monitor restores the terminal and its colours at ${signal}`, async () => {
+    await using port = openPty();
+    await using user = await monitor(port.path);
+    Deno.kill(user.pid, signal);
+    assertStringIncludes(await user.ends(status), "\x1b[0m");
+  });
+}
+
+Deno.test("the quit key works while the port takes no output", async () => {
+  await using port = openPty();
+  await using user = await monitor(port.path);
+  tcflow(port.slave, TCOOFF);
+  await user.screen.write(`${"x".repeat(20_000)}${QUIT}`, PATIENCE);
+  await user.ends(0);
+});
+
+Deno.test("--hex shows a short frame without waiting for a full line", async () => {
+  await using port = openPty();
+  await using user = await monitor(`${port.path} --hex`);
+  await port.master.write(Uint8Array.of(1, 3, 0x41, 0xff));
+  assertMatch(await until(user.screen, "\n"), /^00000000 {2}01 03 41 ff +\|\.\.A\.\|\r\n$/);
+});
+
+Deno.test("--log appends every byte, and has them all after a kill", async () => {
+  using folder = tempFolder();
+  const log = `${folder.path}/port.log`;
+  Deno.writeTextFileSync(log, "old");
+  await using port = openPty();
+  const flags = ["--allow-ffi", `--allow-write=${log}`];
+  await using user = await monitor(`${port.path} --log ${log}`, { flags });
+  await port.master.write(ALL_BYTES);
+  await until(user.screen, "\\xfe\\xff");
+  Deno.kill(user.pid, "SIGKILL");
+  await until(user.screen, "status 137");
+  assertEquals(Deno.readFileSync(log), Uint8Array.of(0x6f, 0x6c, 0x64, ...ALL_BYTES));
+});
+
+Deno.test("--log without permission says what to add, with no prompt and no open", async () => {
+  await using port = openPty();
+  const before = tcgetattr(port.slave);
+  await using user = await monitor(`${port.path} --log port.log`);
+  assertMatch(user.banner, /^termios: Cannot log to "port.log": .* add --allow-write=port.log /);
+  await user.ends(1);
+  assertEquals(tcgetattr(port.slave), before);
+});
+
+Deno.test(needs("a log that fills the disk ends the monitor with the reason", linux), async () => {
+  await using port = openPty();
+  await using user = await monitor(`${port.path} --log /dev/full`, { flags: ["-A"] });
+  await port.master.write("x");
+  assertStringIncludes(await user.ends(1), 'Cannot log to "/dev/full": No space left');
+});
+
+Deno.test("piped input is sent exactly, replies follow its end, and Ctrl-C quits", async () => {
+  using folder = tempFolder();
+  const input = Uint8Array.from({ length: 200_000 }, (_, i) => i * 7 + (i >> 8));
+  Deno.writeFileSync(`${folder.path}/input`, input);
+  await using port = openPty();
+  await using user = await monitor(port.path, { before: `cat ${folder.path}/input |` });
+  assertStringIncludes(user.banner, "115200 8N1, no flow control. Ctrl-C quits.");
+  assertEquals(await port.master.readExactly(input.length, PATIENCE), input);
+  await port.master.write("OK");
+  assertEquals(await until(user.screen, "OK"), "OK");
+  await user.screen.write("\x03");
+  await user.ends(130);
+  await (await openSerial(port.path, { baud: 9600 })).close();
+});
+
+Deno.test("a pipe gets the exact bytes and no notice, and closing it ends the monitor", async () => {
+  await using port = openPty();
+  const { command, args } = termios(["monitor", port.path]);
+  await using child = new Deno.Command(command, {
+    args,
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+    signal: AbortSignal.timeout(PATIENCE.timeout),
+  }).spawn();
+  const notices = child.stderr.getReader();
+  let said = "";
+  const listen = async () => {
+    const { value, done } = await notices.read();
+    said += new TextDecoder().decode(value);
+    return !done;
+  };
+  while (!said.includes("\n")) assert(await listen(), said);
+
+  await port.master.write(ALL_BYTES);
+  const received: number[] = [];
+  for await (const bytes of child.stdout) if (received.push(...bytes) >= 256) break;
+  assertEquals(received, [...ALL_BYTES]);
+  await port.master.write("more");
+  while (await listen());
+  assertMatch(said, /^--- .* quits\.\n$/);
+  assertEquals((await child.status).code, 0);
+});
+
+Deno.test("an unplug is reported, and the port is set up again each time it returns", async () => {
+  using place = socket();
+  await using first = place.plug();
+  await using user = await monitor(`${place.path} --baud 9600`);
+  await first.unplug();
+  await until(user.screen, `${place.path} is disconnected; waiting for it to return\r\n`);
+
+  for (const word of ["second", "third"]) {
+    await using next = place.plug();
+    await until(user.screen, `${place.path} is back\r\n`);
+    assertEquals(tcgetattr(next.slave).ospeed, 9600);
+    await user.screen.write(word);
+    assertEquals(await until(next.device, word), word);
+    await next.device.write(word);
+    assertEquals(await until(user.screen, word), word);
+    await next.unplug();
+    await until(user.screen, "is disconnected");
+  }
+  await user.screen.write(QUIT);
+  await user.ends(0);
+});
+
+Deno.test("a port that returns as something unusable says why, and is still waited for", async () => {
+  using place = socket();
+  await using first = place.plug();
+  await using user = await monitor(place.path);
+  await first.unplug();
+  Deno.writeTextFileSync(place.path, "");
+  await until(user.screen, "not a terminal");
+  Deno.removeSync(place.path);
+  await using _ = place.plug();
+  await until(user.screen, "is back");
+});
+
+Deno.test("piped input that an unplug cuts short is reported, and the rest follows", async () => {
+  using place = socket();
+  await using first = place.plug();
+  const before = "{ head -c 500000 /dev/zero; echo END; } |";
+  await using user = await monitor(place.path, { before });
+  await first.device.readExactly(1, PATIENCE);
+  await first.unplug();
+  await until(user.screen, "Some of the input was not sent");
+  await using second = place.plug();
+  await until(second.device, "END\n");
+});
+
+Deno.test("a bad value is status 2, and a missing or busy port is status 1", async () => {
+  await using port = openPty();
+  await assertFails(["monitor", port.path, "--baud", "fast"], 2, 'got "fast"');
+  await assertFails(["monitor", port.path, "--format", "9N1"], 2, '"9N1"');
+  await assertFails(["monitor", port.path, "--flow", "rts"], 2, '"rts"');
+  await assertFails(["monitor", "/no/such/port"], 1, "/no/such/port");
+  await using _ = await openSerial(port.path, { baud: 9600 });
+  await assertFails(["monitor", port.path], 1, port.path);
+});
+
+Deno.test(needs("a framing that the port refuses is status 1", linux), async () => {
+  await using port = openPty();
+  await assertFails(["monitor", port.path, "--format", "7E1"], 1, "PARENB");
+});
