@@ -7,11 +7,12 @@ import { type Libc, SYMBOLS } from "./symbols.ts";
 const PATH = target.os === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
 
 let loaded: Libc | undefined;
+let isWhole = false;
 let errnoCell: Int32Array = new Int32Array(1);
 
 /** libc's functions. The first call opens it. */
 export function libc(): Libc {
-  return loaded ?? open();
+  return loaded ?? openLazily();
 }
 
 /**
@@ -31,8 +32,8 @@ export function retry(call: (c: Libc) => number): number {
 }
 
 /**
- * Opens libc now, rather than at the first call. It stays open, so a test file that turns on the
- * resource sanitizer calls this before its tests.
+ * Opens libc and binds all of its functions now, rather than each at its first call. It stays open,
+ * so a test file that turns on the resource sanitizer calls this before its tests.
  *
  * @example
  * ```ts
@@ -42,7 +43,9 @@ export function retry(call: (c: Libc) => number): number {
  * ```
  */
 export function loadLibc(): void {
-  libc();
+  if (isWhole) return;
+  loaded = open(SYMBOLS);
+  isWhole = true;
 }
 
 /**
@@ -65,7 +68,8 @@ export function useLibc(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterfac
       `Cannot use libc: library must be what dlopen returned for SYMBOLS, but it lacks ${missing}`,
     );
   }
-  adopt(library);
+  loaded = adopt(library);
+  isWhole = true;
 }
 
 /** Throws on a system that has no table. */
@@ -76,9 +80,22 @@ export function checkSupported(): void {
   );
 }
 
-function open(): Libc {
+/** Deno compiles a trampoline for each function that it binds: 5 ms for the whole table. */
+function openLazily(): Libc {
+  open({ errnoLocation: SYMBOLS.errnoLocation });
+  const binder = new Proxy({}, {
+    get(_: object, name: string, bound: object): unknown {
+      const value = Deno.dlopen(PATH, { [name]: SYMBOLS[name] }).symbols[name];
+      Object.defineProperty(bound, name, { value });
+      return value;
+    },
+  });
+  return loaded = Object.create(binder) as Libc;
+}
+
+function open(symbols: Deno.ForeignLibraryInterface): Libc {
   checkSupported();
-  const library = Deno.dlopen(PATH, SYMBOLS);
+  const library = Deno.dlopen(PATH, symbols);
   try {
     return adopt(library);
   } catch (error) {
@@ -98,5 +115,5 @@ function adopt(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): Libc
       { cause },
     );
   }
-  return loaded = c;
+  return c;
 }
