@@ -6,6 +6,7 @@ import { libc } from "../ffi/libc.ts";
 import { getModemLines } from "../ffi/port.ts";
 import { closedError } from "../posix/fd.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { pendingTurn } from "./fairness.ts";
 import { Input } from "./input.ts";
 import { Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
@@ -79,5 +80,7 @@ export class Channel implements Endpoint {
     // The last close of real hardware can sleep, even on a non-blocking descriptor.
     if (this.kind === "master" || getModemLines(fd) < 0) close(fd);
     else await settlesWithin(libc().closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
+    // The calls that this rejected settle first.
+    await pendingTurn();
   }
 }

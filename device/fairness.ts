@@ -12,6 +12,7 @@ export const STEPS_A_LOOK = 16;
 let steps = 0;
 let lastTurn = 0;
 let turn: Promise<void> | undefined;
+const heldBack: (() => void)[] = [];
 
 /** Notes that the event loop has just turned. */
 export function noteTurn(): void {
@@ -24,11 +25,19 @@ export function nextTurn(): Promise<void> {
   return turn ??= libc().nothingOffThread().then(() => {
     turn = undefined;
     noteTurn();
+    // In this very step, or a later result could slip in before them.
+    for (const settle of heldBack.splice(0)) settle();
   });
 }
 
-/** The turn that a result must wait for, if any. All wait for the same one, so they keep order. */
-export function dueTurn(): Promise<void> | undefined {
-  const due = ++steps % STEPS_A_LOOK === 0 && performance.now() - lastTurn >= SLICE_MS;
-  return due ? nextTurn() : turn;
+/** The turn that results are being held back for, if any. */
+export function pendingTurn(): Promise<void> | undefined {
+  return turn;
+}
+
+/** Settles a call now, or after the next turn if one is due. Results keep their order. */
+export function settleFairly<T>(settle: (outcome: T) => void, outcome: T): void {
+  if (++steps % STEPS_A_LOOK === 0 && performance.now() - lastTurn >= SLICE_MS) nextTurn();
+  if (turn) heldBack.push(() => settle(outcome));
+  else settle(outcome);
 }

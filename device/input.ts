@@ -3,7 +3,7 @@
 import type { Finder } from "./delimiter.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Held } from "./held.ts";
-import { Lane, MORE, type Pause, READY, type Steps } from "./lane.ts";
+import { Lane, MORE, type Pause, READY, RECHECK, type Steps } from "./lane.ts";
 import { Source } from "./source.ts";
 
 /** A terminal gives at most 4096 bytes a read. */
@@ -73,8 +73,12 @@ export class Input {
     let seen = 0, length: number | undefined, { version } = held;
     while (true) {
       if (version !== held.version) [seen, length, version] = [0, undefined, held.version];
-      if (length === undefined && held.length > seen) length = find(held.view(), seen);
-      if (version !== held.version) continue;
+      if (length === undefined && held.length > seen) {
+        length = find(held.view(), seen);
+        // A delimiter function may have aborted this call, closed the device or changed the bytes.
+        yield version === held.version ? RECHECK : MORE;
+        if (version !== held.version) continue;
+      }
       seen = held.length;
       if ((length ?? seen + 1) > limit) throw tooLong(action, limit);
       if (length !== undefined && length <= seen) return held.take(length);
@@ -88,6 +92,8 @@ export class Input {
     const held = this.#held;
     while (true) {
       if (held.length > limit) throw tooLong(action, limit);
+      // Before the read: the silence is known only up to then, however late the next line runs.
+      const now = performance.now();
       const pause = this.#fill(action, CHUNK);
       if (pause === null) {
         if (held.length === 0) throw endedEarly(action, "0 bytes");
@@ -96,7 +102,7 @@ export class Input {
       }
       const until = this.#lastArrival + gap;
       if (pause !== READY || held.length === 0) yield pause;
-      else if (performance.now() < until) yield { ready: true, until };
+      else if (now < until) yield { ready: true, until };
       else return held.take(held.length);
     }
   }

@@ -4,7 +4,7 @@
 // a timeout, an abort or a close always finds it at rest, with no byte in flight.
 
 import { closedError } from "../posix/fd.ts";
-import { dueTurn, nextTurn, SLICE_MS, STEPS_A_LOOK } from "./fairness.ts";
+import { nextTurn, settleFairly, SLICE_MS, STEPS_A_LOOK } from "./fairness.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
 import { callAt, timeoutError, type Wait } from "./wait.ts";
 
@@ -22,12 +22,15 @@ export const READY: Pause = { ready: true };
 export const PARKED: Pause = {};
 /** No wait: the call is getting on, and can give way to the event loop here. */
 export const MORE: Pause = {};
+/** No wait, and no giving way: the user's code has run, and may have ended the call. */
+export const RECHECK: Pause = {};
 
 export type Steps<T> = Generator<Pause, T, void>;
 
 interface Call {
   readonly action: string;
   readonly steps: Steps<unknown>;
+  readonly signal: AbortSignal | undefined;
   readonly resolve: (value: never) => void;
   readonly reject: (reason: unknown) => void;
   previous: Call | undefined;
@@ -41,7 +44,10 @@ export class Lane {
   readonly #direction: Direction;
   #first: Call | undefined;
   #last: Call | undefined;
-  #running = false;
+  /** The call that is taking a step. */
+  #running: Call | undefined;
+  #isWatching = false;
+  #isGivingWay = false;
   #cancelTimer: (() => void) | undefined;
 
   constructor(fd: number, direction: Direction) {
@@ -62,6 +68,7 @@ export class Lane {
       const call: Call = {
         action,
         steps,
+        signal: wait?.signal,
         resolve,
         reject,
         previous,
@@ -75,7 +82,7 @@ export class Lane {
         this.#first = call;
         this.#advance();
       }
-      if (wait && !call.done) this.#limit(call, start, wait);
+      if (wait && !call.done) this.#limit(call, start, wait.timeout);
     });
   }
 
@@ -94,48 +101,72 @@ export class Lane {
 
   #advance(): void {
     if (this.#running) return;
-    this.#running = true;
     let count = 0, sliceEnd = 0;
     for (let call = this.#first; call; call = this.#first) {
-      try {
-        const { done, value } = call.steps.next();
-        if (done) this.#end(call, true, value);
-        else if (call.done) continue;
-        else if (value !== MORE) {
-          this.#startWaiting(call, value);
-          break;
-        } else if (++count % STEPS_A_LOOK === 0) {
-          sliceEnd ||= performance.now() + SLICE_MS;
-          if (performance.now() < sliceEnd) continue;
-          nextTurn().then(this.retry);
-          break;
-        }
-      } catch (error) {
-        this.#end(call, false, error);
-      }
+      const pause = this.#step(call);
+      if (pause === undefined || pause === RECHECK) continue;
+      if (pause !== MORE) return;
+      if (++count % STEPS_A_LOOK !== 0) continue;
+      sliceEnd ||= performance.now() + SLICE_MS;
+      if (performance.now() >= sliceEnd) return this.#giveWay();
     }
-    this.#running = false;
   }
 
-  #startWaiting(call: Call, { ready, until }: Pause): void {
-    if (ready) whenReady(call.action, this.#fd, this.#direction, this.retry);
-    if (until !== undefined) this.#cancelTimer = callAt(until, this.retry);
+  /** Runs a call up to its next pause, and starts that wait. `undefined` if the call has ended. */
+  #step(call: Call): Pause | undefined {
+    this.#running = call;
+    try {
+      // Its listener may not have been added yet, or be behind that of an earlier call.
+      call.signal?.throwIfAborted();
+      const { done, value } = call.steps.next();
+      if (done) this.#end(call, true, value);
+      else if (!call.done) return this.#startWaiting(call, value);
+    } catch (error) {
+      this.#end(call, false, error);
+    } finally {
+      this.#running = undefined;
+    }
+    call.steps.return(undefined);
+    return undefined;
+  }
+
+  #giveWay(): void {
+    if (this.#isGivingWay) return;
+    this.#isGivingWay = true;
+    nextTurn().then(() => {
+      this.#isGivingWay = false;
+      this.retry();
+    });
+  }
+
+  #startWaiting(call: Call, pause: Pause): Pause {
+    if (pause.ready) {
+      whenReady(call.action, this.#fd, this.#direction, this.retry);
+      this.#isWatching = true;
+    }
+    if (pause.until !== undefined) this.#cancelTimer = callAt(pause.until, this.retry);
+    return pause;
   }
 
   #stopWaiting(): void {
-    withdraw(this.#fd, this.#direction);
+    // Only its own wait: after a close, the descriptor's number may be another device's.
+    if (this.#isWatching) withdraw(this.#fd, this.#direction);
+    this.#isWatching = false;
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
   }
 
-  #limit(call: Call, start: number, { timeout = Infinity, signal }: Wait): void {
-    if (timeout === 0) return this.#cancel(call, timeoutError(call.action, 0));
+  #limit(call: Call, start: number, timeout: number = Infinity): void {
+    const { signal } = call;
     const abort = (): void => this.#cancel(call, signal?.reason);
-    const cancelTimer = timeout === Infinity ? undefined : callAt(start + timeout, () => {
-      // Bytes that are waiting win over a timeout.
-      if (call === this.#first) this.retry();
+    const expire = (): void => {
+      // Bytes that are waiting win over a timeout. A poll at the front has only just looked.
+      if (timeout > 0 || call !== this.#first) this.retry();
       if (!call.done) this.#cancel(call, timeoutError(call.action, timeout));
-    });
+    };
+    if (signal?.aborted) return abort();
+    if (timeout === 0) return expire();
+    const cancelTimer = timeout === Infinity ? undefined : callAt(start + timeout, expire);
     signal?.addEventListener("abort", abort);
     call.cleanUp = (): void => {
       cancelTimer?.();
@@ -158,12 +189,8 @@ export class Lane {
     if (next) next.previous = previous;
     else this.#last = previous;
     call.cleanUp?.();
-    // Runs the call's `finally`. A running one is ended only by a callback of the user's.
-    if (!succeeded && !this.#running) call.steps.return(undefined);
-
-    const settle = succeeded ? call.resolve : call.reject;
-    const turn = dueTurn();
-    if (turn) turn.then(() => settle(outcome as never));
-    else settle(outcome as never);
+    // Runs the call's `finally`. For one that is taking a step, `#step` does so afterwards.
+    if (call !== this.#running) call.steps.return(undefined);
+    settleFairly(succeeded ? call.resolve : call.reject, outcome as never);
   }
 }

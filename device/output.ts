@@ -75,6 +75,8 @@ export class Output {
     const drained = this.lane.run("close", this.drain("close")).catch(() => {});
     let progress = "", lastProgress = 0;
     while (!this.lane.isIdle) {
+      // The device has not stalled if it was this process that stood still.
+      this.lane.retry();
       const now = `${this.#written} ${unsentBytes(fd)}`;
       if (now !== progress) [progress, lastProgress] = [now, performance.now()];
       if (performance.now() - lastProgress >= STALL_MS) break;

@@ -8,10 +8,14 @@ type Bytes = Uint8Array<ArrayBuffer>;
 /** A stream that reads only when it is asked to, and whose cancelling leaves the device open. */
 export function createReadable(channel: Channel, onEnd: () => void): ReadableStream<Bytes> {
   const { input } = channel;
-  const cancelling = new AbortController();
-  const wait = { signal: cancelling.signal };
-  const stream: ReadableStream<Bytes> = new ReadableStream<Bytes>({
+  let withdrawing = new AbortController();
+  const withdraw = (): void => {
+    withdrawing.abort();
+    withdrawing = new AbortController();
+  };
+  const stream: ReadableStream<Bytes> = new Readable({
     async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
+      const { signal } = withdrawing;
       // Bytes go to the reader in the very step that takes them, so a cancel finds none in between.
       // A reader that has let go of the stream no longer wants them.
       const steps = input.pass("read", () => stream.locked, (bytes) => {
@@ -21,19 +25,45 @@ export function createReadable(channel: Channel, onEnd: () => void): ReadableStr
       });
       try {
         channel.checkOpen("read");
-        await input.lane.run("read", steps, wait);
+        await input.lane.run("read", steps, { signal });
       } catch (error) {
-        if (cancelling.signal.aborted) return;
+        if (signal.aborted) return;
         onEnd();
         throw error;
       }
     },
     cancel(): void {
       onEnd();
-      cancelling.abort();
+      withdraw();
     },
-  }, { highWaterMark: 0 });
+  }, withdraw);
   return stream;
+}
+
+/**
+ * A source is not told when its reader lets go. The read that it began would keep the process
+ * alive, and take bytes that nobody has asked for.
+ */
+class Readable extends ReadableStream<Bytes> {
+  readonly #withdrawIfUnlocked: () => void;
+
+  constructor(source: UnderlyingDefaultSource<Bytes>, withdraw: () => void) {
+    super(source, { highWaterMark: 0 });
+    this.#withdrawIfUnlocked = (): void => this.locked ? undefined : withdraw();
+  }
+
+  override getReader(options: { mode: "byob" }): ReadableStreamBYOBReader;
+  override getReader(options?: { mode?: undefined }): ReadableStreamDefaultReader<Bytes>;
+  override getReader(options?: { mode?: "byob" }): ReadableStreamReader<Bytes> {
+    this.#withdrawIfUnlocked();
+    const reader = super.getReader(options);
+    reader.closed.catch(this.#withdrawIfUnlocked);
+    return reader;
+  }
+
+  override pipeTo(destination: WritableStream<Bytes>, options?: StreamPipeOptions): Promise<void> {
+    return super.pipeTo(destination, options).finally(this.#withdrawIfUnlocked);
+  }
 }
 
 /** What a writable stream needs of its device. */
