@@ -1,0 +1,195 @@
+// Signals, posix_spawn and the end of a child.
+#include "stand_in.h"
+
+#include <signal.h>
+#include <spawn.h>
+#include <sys/eventfd.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+// How long the last close of a slave waits for its output to be read, before it discards it.
+#define LAST_CLOSE_MS 600
+
+struct apple_sigaction {
+  void (*handler)(int);
+  uint32_t sa_mask;
+  int sa_flags;
+};
+SIZED(sigaction);
+PLACED(sigaction, sa_mask);
+PLACED(sigaction, sa_flags);
+
+struct apple_kevent {
+  uintptr_t ident;
+  int16_t filter;
+  uint16_t flags;
+  uint32_t fflags;
+  intptr_t data;
+  void *udata;
+};
+SIZED(kevent);
+PLACED(kevent, filter);
+PLACED(kevent, flags);
+PLACED(kevent, fflags);
+
+static sigset_t from_apple_set(uint32_t bits) {
+  sigset_t set;
+  sigemptyset(&set);
+  for (int i = 1; i < APPLE(NSIG); i++) if (bits >> (i - 1) & 1) sigaddset(&set, from_apple_signal(i));
+  return set;
+}
+
+static uint32_t to_apple_set(const sigset_t *set) {
+  uint32_t bits = 0;
+  for (int i = 1; i < APPLE(NSIG); i++) bits |= sigismember(set, from_apple_signal(i)) << (i - 1);
+  return bits;
+}
+
+EXPORT int apple_sigemptyset(uint32_t *set) { return *set = 0; }
+EXPORT int apple_sigfillset(uint32_t *set) { return *set = ~0u, 0; }
+EXPORT int apple_kill(int pid, int signal) { return checked(kill(pid, from_apple_signal(signal))); }
+EXPORT int apple_raise(int signal) { return checked(raise(from_apple_signal(signal))); }
+EXPORT int apple_getpid(void) { return getpid(); }
+EXPORT int apple_getpgrp(void) { return getpgrp(); }
+EXPORT int apple_getsid(int pid) { return checked(getsid(pid)); }
+EXPORT char ***apple__NSGetEnviron(void) { return &environ; }
+
+EXPORT int apple_sigaction(int signal, const struct apple_sigaction *given,
+                           struct apple_sigaction *before) {
+  static const struct pair FLAGS[] = {
+      BOTH(SA_ONSTACK),   BOTH(SA_RESTART), BOTH(SA_RESETHAND),
+      BOTH(SA_NOCLDSTOP), BOTH(SA_NODEFER), BOTH(SA_SIGINFO),
+  };
+  struct sigaction action = {0}, old;
+  if (given) {
+    action.sa_handler = given->handler;
+    action.sa_mask = from_apple_set(given->sa_mask);
+    action.sa_flags = from_apple_bits(FLAGS, COUNT(FLAGS), given->sa_flags);
+  }
+  if (sigaction(from_apple_signal(signal), given ? &action : NULL, &old) < 0) return fail(errno);
+  if (!before) return 0;
+  int flags = to_apple_bits(FLAGS, COUNT(FLAGS), old.sa_flags);
+  *before = (struct apple_sigaction){old.sa_handler, to_apple_set(&old.sa_mask), flags};
+  return 0;
+}
+
+// Apple's two types are each one pointer.
+struct attributes {
+  posix_spawnattr_t here;
+  bool closes_the_rest;
+};
+struct actions {
+  posix_spawn_file_actions_t here;
+  struct pty *terminal;
+};
+
+EXPORT int apple_posix_spawnattr_init(struct attributes **at) {
+  *at = calloc(1, sizeof **at);
+  return to_apple_errno(posix_spawnattr_init(&(*at)->here));
+}
+
+EXPORT int apple_posix_spawnattr_destroy(struct attributes **at) { return free(*at), 0; }
+
+EXPORT int apple_posix_spawnattr_setflags(struct attributes **at, short flags) {
+  static const struct pair FLAGS[] = {
+      BOTH(POSIX_SPAWN_SETSID), BOTH(POSIX_SPAWN_SETSIGDEF), BOTH(POSIX_SPAWN_SETSIGMASK),
+  };
+  (*at)->closes_the_rest = flags & APPLE(POSIX_SPAWN_CLOEXEC_DEFAULT);
+  short here = from_apple_bits(FLAGS, COUNT(FLAGS), flags);
+  return to_apple_errno(posix_spawnattr_setflags(&(*at)->here, here));
+}
+
+EXPORT int apple_posix_spawnattr_setsigdefault(struct attributes **at, const uint32_t *bits) {
+  sigset_t set = from_apple_set(*bits);
+  return to_apple_errno(posix_spawnattr_setsigdefault(&(*at)->here, &set));
+}
+
+EXPORT int apple_posix_spawnattr_setsigmask(struct attributes **at, const uint32_t *bits) {
+  sigset_t set = from_apple_set(*bits);
+  return to_apple_errno(posix_spawnattr_setsigmask(&(*at)->here, &set));
+}
+
+EXPORT int apple_posix_spawn_file_actions_init(struct actions **at) {
+  *at = calloc(1, sizeof **at);
+  return to_apple_errno(posix_spawn_file_actions_init(&(*at)->here));
+}
+
+EXPORT int apple_posix_spawn_file_actions_destroy(struct actions **at) {
+  posix_spawn_file_actions_destroy(&(*at)->here);
+  return free(*at), 0;
+}
+
+// File actions run before the new session begins, so none of them gains a controlling terminal.
+EXPORT int apple_posix_spawn_file_actions_addopen(struct actions **at, int fd, const char *path,
+                                                  int apple_flags, uint16_t mode) {
+  int flags = from_apple_open_flags(apple_flags) | O_NOCTTY;
+  (*at)->terminal = pty_at(path);
+  return to_apple_errno(posix_spawn_file_actions_addopen(&(*at)->here, fd, path, flags, mode));
+}
+
+EXPORT int apple_posix_spawn_file_actions_adddup2(struct actions **at, int from, int to) {
+  return to_apple_errno(posix_spawn_file_actions_adddup2(&(*at)->here, from, to));
+}
+
+EXPORT int apple_posix_spawn_file_actions_addclose(struct actions **at, int fd) {
+  return to_apple_errno(posix_spawn_file_actions_addclose(&(*at)->here, fd));
+}
+
+EXPORT int apple_posix_spawn_file_actions_addchdir_np(struct actions **at, const char *path) {
+  return to_apple_errno(posix_spawn_file_actions_addchdir_np(&(*at)->here, path));
+}
+
+EXPORT int apple_posix_spawn(int *pid, const char *path, struct actions **actions,
+                             struct attributes **attributes, char **argv, char **env) {
+  if ((*attributes)->closes_the_rest) posix_spawn_file_actions_addclosefrom_np(&(*actions)->here, 3);
+  // A Mac's sh is bash.
+  if (strcmp(path, "/bin/sh") == 0) path = "/bin/bash";
+  int error = posix_spawn(pid, path, &(*actions)->here, &(*attributes)->here, argv, env);
+  if (error == 0 && (*actions)->terminal) (*actions)->terminal->leader = *pid;
+  return to_apple_errno(error);
+}
+
+static bool has_exited(int pid) {
+  siginfo_t found = {0};
+  return waitid(P_PID, pid, &found, WEXITED | WNOHANG | WNOWAIT) == 0 && found.si_pid == pid;
+}
+
+// A session's leader cannot finish exiting while its output is unread. If it had the last
+// descriptor of the slave, that output is soon discarded. Then the terminal is revoked.
+static bool finish_exit(struct pty *pty) {
+  if (!pty->exited_at) pty->exited_at = now_ms();
+  if (unread_output(pty) > 0) {
+    if (slave_is_open(pty) || now_ms() - pty->exited_at < LAST_CLOSE_MS) return false;
+    drop_output(pty);
+  }
+  pty->leader = 0;
+  pty->is_revoked = true;
+  return true;
+}
+
+EXPORT int apple_waitpid(int pid, int *status, int options) {
+  if (options != APPLE(WNOHANG)) return fail(EINVAL);
+  for (struct pty *pty = ptys; pty < ptys + MOST_PTYS; pty++) {
+    if (pty->leader != pid) continue;
+    if (kill(pid, 0) == 0 && !(has_exited(pid) && finish_exit(pty))) return 0;
+  }
+  int result = checked(waitpid(pid, status, WNOHANG));
+  if (result > 0 && WIFSIGNALED(*status)) *status = to_apple_signal(WTERMSIG(*status));
+  return result;
+}
+
+// A queue is never ready until it is given a process, and then it becomes that one's pidfd.
+EXPORT int apple_kqueue(void) { return checked(eventfd(0, EFD_CLOEXEC)); }
+
+EXPORT int apple_kevent(int queue, const struct apple_kevent *change, int changes, void *events,
+                        int room, void *timeout) {
+  if (changes != 1 || room != 0 || change->filter != APPLE(EVFILT_PROC) ||
+      change->flags != APPLE(EV_ADD) || change->fflags != APPLE(NOTE_EXIT)) {
+    return fail(EINVAL);
+  }
+  if (has_exited(change->ident)) return fail(ESRCH);
+  int process = checked(syscall(SYS_pidfd_open, change->ident, 0));
+  if (process < 0) return -1;
+  dup3(process, queue, O_CLOEXEC);
+  return close(process);
+}
