@@ -2,8 +2,8 @@
 import { ROOT } from "../tools/suite.ts";
 import { compile, CONTENDERS } from "./contenders.ts";
 import { method, type Results, tables } from "./report.ts";
-import { roundsOf, ROWS } from "./rows.ts";
-import { canRun, type Entrant, type Sample, takeSample, type Trial } from "./sample.ts";
+import { ROWS } from "./rows.ts";
+import { canRun, type Entrant, takeSample, type Trial } from "./sample.ts";
 
 const USAGE = `Usage: deno task bench [ROW...] [--no-peers] [--rounds=N]
 
@@ -31,25 +31,20 @@ function parse(args: string[]): { rows: typeof ROWS; peers: boolean; rounds: num
   return { rows: chosen.length > 0 ? [...new Set(chosen)] : ROWS, peers, rounds };
 }
 
-async function measure(trial: Trial, rounds: number): Promise<Map<string, Sample[] | Error>> {
-  const field = entrants.filter((entrant) => canRun(entrant, trial));
-  const results = new Map<string, Sample[] | Error>(field.map(({ name }) => [name, []]));
-  for (let round = 0; round < rounds; round++) {
-    for (const entrant of field) {
-      const samples = results.get(entrant.name);
-      if (!Array.isArray(samples)) continue;
-      try {
-        samples.push(await takeSample(farEnd, entrant, trial));
-      } catch (error) {
-        console.error(`${entrant.name} failed: ${(error as Error).message}`);
-        results.set(entrant.name, error as Error);
-        if (!entrant.isPeer) Deno.exitCode = 1;
-      }
+/** Adds one sample for each contender. One that fails is left out from then on. */
+async function measure(trial: Trial, field: Entrant[]): Promise<void> {
+  const byName = results.get(trial)!;
+  for (const entrant of field.filter((entrant) => canRun(entrant, trial))) {
+    const samples = byName.get(entrant.name) ?? [];
+    if (samples instanceof Error) continue;
+    try {
+      byName.set(entrant.name, [...samples, await takeSample(farEnd, entrant, trial)]);
+    } catch (error) {
+      console.error(`${entrant.name} failed: ${(error as Error).message}`);
+      byName.set(entrant.name, error as Error);
+      if (!entrant.isPeer) Deno.exitCode = 1;
     }
-    // Nobody is always first, or always after the same contender.
-    field.reverse();
   }
-  return results;
 }
 
 if (Deno.args.includes("--help")) {
@@ -76,12 +71,14 @@ for (const contender of CONTENDERS) {
   }
 }
 
-const results: Results = new Map();
-for (const trial of trials) {
+const results: Results = new Map([...trials].map((trial) => [trial, new Map()]));
+for (let round = 0; round < rounds; round++) {
   const start = performance.now();
-  results.set(trial, await measure(trial, roundsOf(trial, rounds)));
-  const ids = rows.filter((row) => row.trial === trial).map(({ id }) => id).join(", ");
-  console.error(`Measured ${ids} in ${((performance.now() - start) / 1000).toFixed(0)} s`);
+  // Nobody is always first, or always after the same contender.
+  const field = round % 2 === 0 ? entrants : entrants.toReversed();
+  for (const trial of trials) if (round < (trial.mostRounds ?? rounds)) await measure(trial, field);
+  const seconds = (performance.now() - start) / 1000;
+  console.error(`Round ${round + 1} of ${rounds} took ${seconds.toFixed(0)} s`);
 }
 
 const notes = [await method(entrants, rounds, load), ...skipped].join("\n");

@@ -57,7 +57,8 @@ export function tables(rows: Row[], entrants: Entrant[], results: Results): stri
 export async function method(entrants: Entrant[], rounds: number, load: number): Promise<string> {
   const libc = await run(["getconf", "GNU_LIBC_VERSION"]);
   return [
-    `Lower is better. A cell is the median of ${rounds} interleaved rounds (one for memory), ` +
+    `Lower is better. A cell is the median of the interleaved rounds (${rounds}; at most 3 ` +
+    "for paced and idle rows, and 1 for memory), " +
     "with the lowest and highest. Beside a goal, a figure with no unit is a ratio to C. " +
     "Imports are over an empty script in the same runtime.",
     "",

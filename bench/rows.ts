@@ -27,16 +27,31 @@ const onStdin = (work: Loop["work"], count: number): Loop => (
   { work, ports: 0, count, slices: [5, 7] }
 );
 const trips: Loop = { work: "trip", ports: 1, count: 2000, slices: [4, 5] };
-const bulk = (work: Loop["work"]): Loop => ({ work, ports: 1, count: 8 * MB, slices: [3, 5] });
-const idle: Loop = { work: "watch", ports: 16, count: 1, slices: [1, 1], pause: [2e5, 1e6] };
+const bulk = (work: Loop["work"]): Loop => ({ work, ports: 1, count: 2 * MB, slices: [6, 7] });
+const idle: Loop = {
+  work: "watch",
+  ports: 16,
+  count: 1,
+  slices: [1, 1],
+  pause: [2e5, 1e6],
+  mostRounds: 3,
+};
 const stream: Loop = {
   work: "read",
   ports: 1,
   count: STREAM_BYTES_A_SECOND / 4,
   slices: [16, 3],
   pause: [80, STREAM_PAUSE],
+  mostRounds: 3,
 };
-const gigabyte: Loop = { work: "read", ports: 1, count: 125 * MB, slices: [1, 8] };
+const gigabyte: Loop = {
+  work: "read",
+  ports: 1,
+  count: 125 * MB,
+  slices: [1, 8],
+  mostRounds: 1,
+  oursOnly: true,
+};
 
 type Measure = Pick<Row, "metric" | "scale" | "unit" | "relative">;
 const TIME: Measure = { metric: "time", scale: 1e-3, unit: "µs", relative: true };
@@ -76,7 +91,8 @@ export const ROWS: Row[] = [
     ports: 1,
     count: 100,
     slices: [30, 3],
-    pause: [100, 1000],
+    pause: [50, 1000],
+    mostRounds: 3,
   }, CPU),
   row("idle-cpu", "CPU in 1 s idle on 16 ports, and one trip", idle, { ...START, metric: "cpu" }),
   row("idle-wakeups", "Wake-ups in that second", idle, { metric: "wakeUps", scale: 1, unit: "" }),
@@ -93,8 +109,3 @@ export const ROWS: Row[] = [
   row("memory-peak", "Peak memory, reading 1.125 GB", gigabyte, { ...MEMORY, metric: "peak" }),
   row("memory-growth", "Its growth over the last 1 GB", gigabyte, { ...MEMORY, metric: "growth" }),
 ];
-
-/** A trial that is long and steady needs no more than one round. */
-export function roundsOf(trial: Trial, asked: number): number {
-  return trial === gigabyte ? 1 : asked;
-}

@@ -3,11 +3,24 @@
 // A contender is started with WORK SLICES COUNT PATH..., does the work COUNT times in each slice,
 // and prints a line for each: nanoseconds, microseconds of CPU, wake-ups, peak resident KiB.
 import { run } from "../tools/rigs/install.ts";
-import { BUILT, type Contender, type FirstCall, type Installed, type Work } from "./contenders.ts";
+import {
+  BUILT,
+  type Contender,
+  type FirstCall,
+  type Installed,
+  LIBRARY,
+  type Work,
+} from "./contenders.ts";
 
 export type Entrant = Contender & Installed;
 
-export interface Loop {
+/** How a trial that takes long is kept short. */
+interface Limits {
+  mostRounds?: number;
+  oursOnly?: boolean;
+}
+
+export interface Loop extends Limits {
   work: Work;
   /** How many ports are open. With 0, the pty is stdin. */
   ports: number;
@@ -19,7 +32,7 @@ export interface Loop {
   pause?: [warm: number, kept: number];
 }
 
-export interface Startup {
+export interface Startup extends Limits {
   firstCall: FirstCall;
 }
 
@@ -31,6 +44,7 @@ export type Sample = Partial<Record<"time" | "cpu" | "wakeUps" | "peak" | "growt
 const STARTS = 5;
 
 export function canRun(contender: Contender, trial: Trial): boolean {
+  if (trial.oursOnly && contender.name !== LIBRARY.name) return false;
   return "work" in trial
     ? contender.works.includes(trial.work)
     : contender.firstCalls?.[trial.firstCall] !== undefined;
