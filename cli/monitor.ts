@@ -9,7 +9,7 @@ import { failure, pause, quote, wouldBlock } from "./output.ts";
 import { RESET_COLOURS, Screen } from "./screen.ts";
 
 const QUIT_KEY = 0x1d;
-const INTERRUPTED = 130;
+const SIGNAL_STATUSES = [["SIGHUP", 129], ["SIGINT", 130], ["SIGTERM", 143]] as const;
 const BUFFER_BYTES = 16384;
 // Output that nobody reads must not keep the user from quitting.
 const SETTLE_MILLISECONDS = 1000;
@@ -23,26 +23,33 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
   using log = flags.log === undefined ? undefined : new Log(flags.log);
 
   const hasKeys = Deno.stdin.isTerminal();
-  const { promise: interrupted, resolve } = Promise.withResolvers<number>();
-  if (hasKeys) {
-    restoreOnSignals();
-  } else {
-    // Ctrl-C is the way to quit here, so it closes the port and ends the line as Ctrl-] does.
-    restoreOnSignals(["SIGTERM", "SIGHUP"]);
-    Deno.addSignalListener("SIGINT", () => resolve(INTERRUPTED));
-  }
+  const signalled = nextSignal();
   using _ = hasKeys ? raw(Deno.stdin, screen.showsColours ? { leave: RESET_COLOURS } : {}) : null;
 
   await screen.notice(`${link.summary}. ${hasKeys ? "Ctrl-]" : "Ctrl-C"} quits.`);
   try {
     return await Promise.race([
       receive(link, screen, log),
-      hasKeys ? sendKeys(link) : sendInput(link, screen).then(() => interrupted),
-      interrupted,
+      hasKeys ? sendKeys(link) : sendInput(link, screen).then(() => signalled),
+      signalled,
     ]);
   } finally {
-    await Promise.race([screen.settle().catch(() => {}), pause(SETTLE_MILLISECONDS)]);
+    await Promise.race([screen.end().catch(() => {}), pause(SETTLE_MILLISECONDS)]);
   }
+}
+
+/**
+ * Gives the exit status for the next signal. These end the monitor as the quit key does, because a
+ * pty stays locked for everyone if its holder dies without closing it.
+ */
+function nextSignal(): Promise<number> {
+  // This comes first: unlike a bare listener, it leaves a signal ignored that nohup has ignored.
+  restoreOnSignals(["SIGQUIT", "SIGTSTP", "SIGALRM"]);
+  return new Promise((resolve) => {
+    for (const [name, status] of SIGNAL_STATUSES) {
+      Deno.addSignalListener(name, () => resolve(status));
+    }
+  });
 }
 
 /** `openSerial` checks the format and the flow. */

@@ -12,6 +12,7 @@ export class Screen {
   readonly showsColours: boolean;
   readonly #view: View;
   #isMidLine = false;
+  #hasEnded = false;
   #printed: Promise<void> = Promise.resolve();
 
   constructor(hex: boolean) {
@@ -25,15 +26,21 @@ export class Screen {
   }
 
   show(bytes: Uint8Array): Promise<void> {
-    return this.#print(this.#view.render(bytes));
+    return this.#hasEnded ? this.#printed : this.#print(this.#view.render(bytes));
   }
 
   flush(): Promise<void> {
     return this.#print(this.#view.flush());
   }
 
+  /** Shows no more of a device that goes on talking, so that the prompt gets a clean line. */
+  end(): Promise<void> {
+    this.#hasEnded = true;
+    return this.#settle();
+  }
+
   /** Shows all that has arrived, and leaves a terminal on a fresh line in its own colours. */
-  settle(): Promise<void> {
+  #settle(): Promise<void> {
     const flushed = this.flush();
     if (!this.showsColours) return flushed;
     const text = `${RESET_COLOURS}${this.#isMidLine ? "\n" : ""}`;
@@ -42,7 +49,7 @@ export class Screen {
   }
 
   notice(text: string): Promise<void> {
-    this.settle();
+    this.#settle();
     // Nobody reading the notices is no reason to stop receiving.
     return this.#inTurn(() => write(Deno.stderr, `--- ${escapeControls(text)}\n`).catch(() => {}));
   }

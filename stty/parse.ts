@@ -31,6 +31,7 @@ const WHOLE_VALUE = /^([\0-\x7f]?|\^ |M- )$/;
 export function parseWords(words: Words): Plan {
   const plan: Plan = { edits: [], size: {} };
   let waiting: { word: string; meaning: TakesValue } | undefined;
+  let lastValue = "";
 
   for (const element of elementsOf(words)) {
     const isWhole = waiting?.meaning.kind === "character" && WHOLE_VALUE.test(element);
@@ -38,6 +39,7 @@ export function parseWords(words: Words): Plan {
       if (waiting) {
         addValue(plan, waiting.word, waiting.meaning, unquote(word));
         waiting = undefined;
+        lastValue = word;
         continue;
       }
       const meaning = meaningOf(word);
@@ -45,8 +47,11 @@ export function parseWords(words: Words): Plan {
       if (meaning.kind === "edit") plan.edits.push(meaning.edit);
       else if (meaning.kind === "when") plan.when = meaning.when;
       else if (meaning.kind === "refused") {
-        throw new TypeError(`${cannotApply(word)}: ${meaning.why}`);
+        // In `intr = ^C`, copied from a report, the "=" has passed for the character.
+        const why = lastValue === "=" ? `leave out the "=", as in "intr ^C"` : meaning.why;
+        throw new TypeError(`${cannotApply(word)}: ${why}`);
       } else waiting = { word, meaning };
+      lastValue = "";
     }
   }
 

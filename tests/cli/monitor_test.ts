@@ -18,14 +18,17 @@ async function monitor(args: string, { flags = ["--allow-ffi"], before = "" } = 
     echo "status $?"; stty -g; read _`,
   );
   const screen = shell.master;
-  const settings = await until(screen, "\n");
+  // macOS sets PENDIN, the top digit of its lflag, whenever ICANON comes back.
+  const look = async () =>
+    (await until(screen, "\n")).replace(/lflag=20*(?=[\da-f]{3}:)/, "lflag=");
+  const settings = await look();
   const pid = Number(await until(screen, "\n"));
   const banner = await until(screen, "\n");
   /** Gives the last output, once the terminal is seen to be as it was. */
   async function ends(status: number) {
     const output = await until(screen, "status ");
     assertEquals(Number(await until(screen, "\n")), status, output);
-    assertEquals(await until(screen, "\n"), settings);
+    assertEquals(await look(), settings);
     return output;
   }
   return { screen, pid, banner, ends, [Symbol.asyncDispose]: () => shell.close() };
@@ -69,19 +72,31 @@ Deno.test("monitor names the port and the quit key, passes keys and text, and re
   assertEquals(await until(user.screen, "$\\x1b"), "\x1b[31mred\t\\x1b[2J\\x07$\\x1b");
 
   await user.screen.write(`last${QUIT}never`);
+  assertEquals(await until(port.master, "last"), "last");
   assertStringIncludes(await user.ends(0), "\x1b[0m\r\n");
   await port.slave.write(".");
-  assertEquals(await until(port.master, "."), "last.");
+  assertEquals(await until(port.master, "."), ".");
 });
 
 for (const [signal, status] of [["SIGTERM", 143], ["SIGHUP", 129], ["SIGINT", 130]] as const) {
-  Deno.test(`monitor restores the terminal and its colours at ${signal}`, async () => {
+  Deno.test(`monitor restores the terminal and unlocks the port at ${signal}`, async () => {
     await using port = openPty();
     await using user = await monitor(port.path);
     Deno.kill(user.pid, signal);
     assertStringIncludes(await user.ends(status), "\x1b[0m");
+    await (await openSerial(port.path, { baud: 9600 })).close();
   });
 }
+
+Deno.test("as under nohup, an ignored SIGHUP and a stdin that cannot be read do not end it", async () => {
+  await using port = openPty();
+  await using user = await monitor(`${port.path} 0>/dev/null`, { before: "trap '' HUP;" });
+  Deno.kill(user.pid, "SIGHUP");
+  await port.master.write("alive");
+  await until(user.screen, "alive");
+  Deno.kill(user.pid, "SIGTERM");
+  await user.ends(143);
+});
 
 Deno.test("the quit key works while the port takes no output", async () => {
   await using port = openPty();

@@ -131,6 +131,12 @@ Deno.test("a word with no negation says so", () => {
   assertRefused("-intr", TypeError, 'to turn it off, use "intr undef"');
 });
 
+Deno.test("a character copied from the report is refused for its =, which is itself a value", () => {
+  assertRefused("erase = ^H;", TypeError, 'leave out the "="');
+  assertRefused("erase = echo ecoh", TypeError, "the nearest is");
+  assertEquals(applied("erase = echo").cc[c.VERASE], 0x3d);
+});
+
 Deno.test("a word that only prints says so", () => {
   assertRefused("size", TypeError, "not a setting");
   assertRefused("speed 9600", TypeError, "give the number alone");
