@@ -1,5 +1,6 @@
 // The public face of a channel: it checks arguments, and queues the work.
 
+import { settings } from "../ffi/settings.ts";
 import { target } from "../platform/mod.ts";
 import { checkInteger, checkWord, wrongType } from "../posix/check.ts";
 import { CLOSED } from "../posix/fd.ts";
@@ -17,6 +18,7 @@ export interface FrameWait extends Wait {
 
 const { TCIFLUSH, TCIOFLUSH, TCOFLUSH } = target.other;
 const QUEUES = { input: TCIFLUSH, output: TCOFLUSH, both: TCIOFLUSH };
+const SWAPPED = { input: TCOFLUSH, output: TCIFLUSH, both: TCIOFLUSH };
 const FRAME_KEYS = ["timeout", "signal", "limit"];
 const DEFAULT_LIMIT = 1024 * 1024;
 const MOST_BYTES = 2 ** 31 - 1;
@@ -150,9 +152,9 @@ export class Device implements AsyncDisposable {
    */
   discard(queue: "input" | "output" | "both"): void {
     const action = "discard";
-    const { fd, input, output } = this.#use(action);
+    const { fd, kind, input, output } = this.#use(action);
     checkWord(action, "queue", queue, Object.keys(QUEUES));
-    tcflush(fd, QUEUES[queue]);
+    tcflush(fd, (kind === "master" && settings.masterActsOnSlave ? SWAPPED : QUEUES)[queue]);
     if (queue !== "output") input.discard();
     if (queue !== "input") output.discard();
   }

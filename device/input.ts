@@ -3,11 +3,14 @@
 import type { Finder } from "./delimiter.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Held } from "./held.ts";
-import { Lane, MORE, type Pause, READY, RECHECK, type Steps } from "./lane.ts";
+import { Lane, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./lane.ts";
 import { Source } from "./source.ts";
 
 /** A terminal gives at most 4096 bytes a read. */
 const CHUNK = 4096;
+
+/** How often a read-ahead that has enough asks whether that is still so. */
+const AHEAD_LOOK_MS = 100;
 
 export class Input {
   readonly lane: Lane;
@@ -30,6 +33,18 @@ export class Input {
   discard(): void {
     this.#held.clear();
     this.#endIsHeld = false;
+  }
+
+  /** Takes input while no call does, if `wants` more than is held. Returns the way to stop. */
+  readAhead(wants: (held: number) => boolean): () => void {
+    this.lane.whenIdle(() => {
+      while (wants(this.#held.length)) {
+        const pause = this.#fill("read", CHUNK);
+        if (pause !== MORE) return pause ?? PARKED;
+      }
+      return { until: performance.now() + AHEAD_LOOK_MS };
+    });
+    return (): void => this.lane.whenIdle(undefined);
   }
 
   *read(action: string, buffer: Uint8Array): Steps<number | null> {

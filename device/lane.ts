@@ -49,6 +49,7 @@ export class Lane {
   #isWatching = false;
   #isGivingWay = false;
   #cancelTimer: (() => void) | undefined;
+  #idleWork: (() => Pause) | undefined;
 
   constructor(fd: number, direction: Direction) {
     this.#fd = fd;
@@ -79,6 +80,7 @@ export class Lane {
       this.#last = call;
       if (previous) previous.next = call;
       else {
+        if (this.#idleWork) this.#stopWaiting();
         this.#first = call;
         this.#advance();
       }
@@ -93,8 +95,15 @@ export class Lane {
     this.#advance();
   };
 
+  /** Sets what to do whenever no call is queued, or with `undefined` ends that. */
+  whenIdle(work: (() => Pause) | undefined): void {
+    this.#idleWork = work;
+    if (this.isIdle) this.retry();
+  }
+
   /** Rejects every call, as closed. */
   rejectAll(): void {
+    this.#idleWork = undefined;
     this.#stopWaiting();
     while (this.#first) this.#end(this.#first, false, closedError(this.#first.action));
   }
@@ -110,6 +119,15 @@ export class Lane {
       sliceEnd ||= performance.now() + SLICE_MS;
       if (performance.now() >= sliceEnd) return this.#giveWay();
     }
+    if (this.#idleWork) this.#idle(this.#idleWork);
+  }
+
+  #idle(work: () => Pause): void {
+    try {
+      this.#startWaiting("wait", work());
+    } catch {
+      // Nobody has asked for this work. The next call meets the same failure, and reports it.
+    }
   }
 
   /** Runs a call up to its next pause, and starts that wait. `undefined` if the call has ended. */
@@ -120,7 +138,7 @@ export class Lane {
       call.signal?.throwIfAborted();
       const { done, value } = call.steps.next();
       if (done) this.#end(call, true, value);
-      else if (!call.done) return this.#startWaiting(call, value);
+      else if (!call.done) return this.#startWaiting(call.action, value);
     } catch (error) {
       this.#end(call, false, error);
     } finally {
@@ -139,9 +157,9 @@ export class Lane {
     });
   }
 
-  #startWaiting(call: Call, pause: Pause): Pause {
+  #startWaiting(action: string, pause: Pause): Pause {
     if (pause.ready) {
-      whenReady(call.action, this.#fd, this.#direction, this.retry);
+      whenReady(action, this.#fd, this.#direction, this.retry);
       this.#isWatching = true;
     }
     if (pause.until !== undefined) this.#cancelTimer = callAt(pause.until, this.retry);

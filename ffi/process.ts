@@ -30,6 +30,10 @@ export interface ProcessBackend {
   inheritable(): number[] | number;
   /** What to run so that the program starts with the terminal as its controlling one. */
   attach(launch: Launch): Pick<Launch, "file" | "argv">;
+  /** Returns when a new child has its controlling terminal, so that a typed Ctrl-C reaches it. */
+  awaitAttached(pid: number, master: number): void;
+  /** Whether a child cannot finish exiting, and may lose its output, until the master reads it. */
+  readonly exitAwaitsReader: boolean;
   /** A descriptor that is readable once the child has ended. */
   openExit(pid: number): number;
 }

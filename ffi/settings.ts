@@ -24,6 +24,8 @@ export interface SettingsBackend {
   readonly unstable: { readonly cflag: number; readonly lflag: number };
   /** Bits of `cflag` that no flag uses, and that a rate put there by mistake would set. */
   readonly strayRateBits: number;
+  /** Whether a request to a pty master acts on the slave's queues, so that its input is output. */
+  readonly masterActsOnSlave: boolean;
 }
 
 const { EINTR } = target.errno;

@@ -4,7 +4,7 @@ import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
 import { settlesWithin } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
-import { spawnOnTerminal } from "../ffi/process.ts";
+import { processes, spawnOnTerminal } from "../ffi/process.ts";
 import { SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
 import { checkNoRate, getAttributes } from "../posix/attributes.ts";
@@ -14,6 +14,7 @@ import { checkTermios, type Termios } from "../posix/termios.ts";
 import { edited, setVerified } from "../posix/update.ts";
 import { checkedSize, tcsetwinsize, type WinSizeInit } from "../posix/winsize.ts";
 import { Child } from "./child.ts";
+import { drainUntilExit } from "./exit_drain.ts";
 import { planLaunch } from "./launch.ts";
 import { MASTER_PATH, openPair } from "./pair.ts";
 
@@ -81,9 +82,13 @@ export function spawn(
     pid = spawnOnTerminal({ ...launch, terminal });
     if (pid < 0) throw callError(action, "posix_spawn", pid, { path: command });
   });
+  processes.awaitAttached(pid, pair.master);
+  const child = new Child(pid);
+  const master = new Channel(pair.master, MASTER_PATH, "master");
+  if (processes.exitAwaitsReader) drainUntilExit(child, master, pair.slave);
   // The master sees the end of the output only when nobody has the slave open.
-  close(pair.slave);
-  return processOf(new Child(pid), new Device(new Channel(pair.master, MASTER_PATH, "master")));
+  else close(pair.slave);
+  return processOf(child, new Device(master));
 }
 
 function configure(action: string, fd: number, termios: Termios | ((t: Termios) => void)): void {

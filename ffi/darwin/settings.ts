@@ -3,21 +3,31 @@
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Termios } from "../codec.ts";
 import { ioctl } from "../descriptors.ts";
+import { isBackground } from "../jobs.ts";
 import { retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import type { PlainCalls, SettingsBackend } from "../settings.ts";
 
-/** The standard rate that stands in until IOSSIOSPEED has set the real one. */
+/** Stands in for a custom rate until IOSSIOSPEED has set it. */
 const STAND_IN = 9600;
 
 export function darwinSettings(target: DarwinTarget, plain: PlainCalls): SettingsBackend {
-  const { EIO, ENOTTY, ENXIO } = target.errno;
+  const { EINVAL, EIO, ENOTTY, ENXIO } = target.errno;
   const { TCSANOW, TCSASOFT } = target.other;
   const speed = new Struct(target.structs.termios.c_ospeed);
+
+  const setRate = (fd: number, rate: number): number =>
+    ioctl(fd, target.system.IOSSIOSPEED, speed.set(INT, rate).bytes);
+
+  /** Whether a read or a write of no bytes fails as it does when the other end is gone. */
+  function fails(call: "read" | "write", fd: number): boolean {
+    return retry((c) => c[call](fd, speed.bytes, 0n)) === -EIO;
+  }
 
   return {
     unstable: { cflag: 0, lflag: target.lflag.PENDIN | target.lflag.EXTPROC },
     strayRateBits: 0,
+    masterActsOnSlave: true,
 
     get: plain.get,
 
@@ -29,16 +39,27 @@ export function darwinSettings(target: DarwinTarget, plain: PlainCalls): Setting
       if (ospeed in target.speedCodes || ispeed !== ospeed || keepsHardware) {
         return plain.set(fd, when, t, cflag, ispeed, ospeed);
       }
-      const result = plain.set(fd, when, t, cflag, STAND_IN, STAND_IN) ||
-        ioctl(fd, target.system.IOSSIOSPEED, speed.set(INT, ospeed).bytes);
+      const before = plain.get(fd);
+      if (typeof before === "number") return before;
+      const standIn = before.ospeed in target.speedCodes && before.ospeed || STAND_IN;
+      const staged = plain.set(fd, when, t, cflag, standIn, standIn);
+      if (staged < 0) return staged;
+      const result = setRate(fd, ospeed);
       // A pty has no such request, and takes any number in the struct.
-      return result === -ENOTTY ? plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed) : result;
+      if (result === -ENOTTY) return plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed);
+      // A driver refuses a rate with EINVAL or EDEVERR. The port is not to stay at the stand-in.
+      return result && (setRate(fd, before.ospeed) || -EINVAL);
     },
 
-    // `poll` does not work on every device here. A write of no bytes fails as a real one would.
+    // `poll` does not work on every device here, so this asks in the way of a real transfer.
     hasHungUp(fd: number): boolean {
-      const result = retry((c) => c.write(fd, speed.bytes, 0n));
-      return result === -EIO || result === -ENXIO;
+      const t = plain.get(fd);
+      // A revoked terminal answers as a file or a pipe does, and it may be open one way only.
+      if (t === -ENOTTY) return fails("read", fd) || fails("write", fd);
+      // Anything else is left alone: a socket would send an empty datagram.
+      if (typeof t === "number") return t === -EIO || t === -ENXIO;
+      // Even an empty write would stop this job, or give EIO for that reason.
+      return !(t.lflag & target.lflag.TOSTOP && isBackground(fd)) && fails("write", fd);
     },
   };
 }

@@ -16,6 +16,8 @@ export function linuxProcess({ system }: LinuxTarget): ProcessBackend {
       return typeof names === "number" ? names : names.map(Number).filter((fd) => fd > 2);
     },
     attach: (launch: Launch): Launch => launch,
+    awaitAttached: (): void => {},
+    exitAwaitsReader: false,
     openExit: (pid: number): number =>
       retry((c) => c.syscall(BigInt(system.SYS_pidfd_open), BigInt(pid), 0n)),
   };

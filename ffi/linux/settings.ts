@@ -23,6 +23,7 @@ export function linuxSettings(target: LinuxTarget, plain: PlainCalls): SettingsB
   return {
     unstable: { cflag: CBAUD | CIBAUD, lflag: 0 },
     strayRateBits: 0xe000,
+    masterActsOnSlave: false,
 
     get(fd: number): Termios | number {
       const t = plain.get(fd);

@@ -1,7 +1,8 @@
 // Puts a test between the library and the real libc, to watch a call or to change its outcome.
 import { SYMBOLS, useLibc } from "../../ffi/mod.ts";
+import { host } from "../../platform/host.ts";
 
-export const LIBC_PATH = Deno.build.os === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
+export const LIBC_PATH = host.os === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
 
 // deno-lint-ignore no-explicit-any
 type CFunction = (...args: any[]) => any;

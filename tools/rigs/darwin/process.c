@@ -51,7 +51,6 @@ EXPORT int apple_kill(int pid, int signal) { return checked(kill(pid, from_apple
 EXPORT int apple_raise(int signal) { return checked(raise(from_apple_signal(signal))); }
 EXPORT int apple_getpid(void) { return getpid(); }
 EXPORT int apple_getpgrp(void) { return getpgrp(); }
-EXPORT int apple_getsid(int pid) { return checked(getsid(pid)); }
 EXPORT char ***apple__NSGetEnviron(void) { return &environ; }
 
 EXPORT int apple_sigaction(int signal, const struct apple_sigaction *given,
@@ -152,6 +151,11 @@ EXPORT int apple_posix_spawn(int *pid, const char *path, struct actions **action
 static bool has_exited(int pid) {
   siginfo_t found = {0};
   return waitid(P_PID, pid, &found, WEXITED | WNOHANG | WNOWAIT) == 0 && found.si_pid == pid;
+}
+
+// It does not find a process that has begun to exit.
+EXPORT int apple_getsid(int pid) {
+  return pid > 0 && has_exited(pid) ? fail(ESRCH) : checked(getsid(pid));
 }
 
 // A session's leader cannot finish exiting while its output is unread. If it had the last
