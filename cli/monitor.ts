@@ -23,7 +23,7 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
   using log = flags.log === undefined ? undefined : new Log(flags.log);
 
   const hasKeys = Deno.stdin.isTerminal();
-  const signalled = nextSignal();
+  const signalled = nextSignal(hasKeys);
   using _ = hasKeys ? raw(Deno.stdin, screen.showsColours ? { leave: RESET_COLOURS } : {}) : null;
 
   await screen.notice(`${link.summary}. ${hasKeys ? "Ctrl-]" : "Ctrl-C"} quits.`);
@@ -42,11 +42,13 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
  * Gives the exit status for the next signal. These end the monitor as the quit key does, because a
  * pty stays locked for everyone if its holder dies without closing it.
  */
-function nextSignal(): Promise<number> {
-  // This comes first: unlike a bare listener, it leaves a signal ignored that nohup has ignored.
+function nextSignal(hasKeys: boolean): Promise<number> {
+  // Deno's first listener undoes nohup, unless it is the guard's. One of these is sure to be taken.
   restoreOnSignals(["SIGQUIT", "SIGTSTP", "SIGALRM"]);
   return new Promise((resolve) => {
     for (const [name, status] of SIGNAL_STATUSES) {
+      // nohup takes the keys away, and an older Deno's listener would undo it even now.
+      if (name === "SIGHUP" && !hasKeys) continue;
       Deno.addSignalListener(name, () => resolve(status));
     }
   });
