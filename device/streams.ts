@@ -13,7 +13,7 @@ export function createReadable(channel: Channel, onEnd: () => void): ReadableStr
     withdrawing.abort();
     withdrawing = new AbortController();
   };
-  const stream: ReadableStream<Bytes> = new Readable({
+  const stream: ReadableStream<Bytes> = watchingRelease({
     async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
       const { signal } = withdrawing;
       // Bytes go to the reader in the very step that takes them, so a cancel finds none in between.
@@ -41,29 +41,30 @@ export function createReadable(channel: Channel, onEnd: () => void): ReadableStr
 }
 
 /**
- * A source is not told when its reader lets go. The read that it began would keep the process
- * alive, and take bytes that nobody has asked for.
+ * A stream that calls `withdraw` when its reader has let go, which a source is never told. The read
+ * that it began would keep the process alive, and take bytes that nobody has asked for.
  */
-class Readable extends ReadableStream<Bytes> {
-  readonly #withdrawIfUnlocked: () => void;
+function watchingRelease(
+  source: UnderlyingDefaultSource<Bytes>,
+  withdraw: () => void,
+): ReadableStream<Bytes> {
+  const ifUnlocked = (): void => stream.locked ? undefined : withdraw();
+  // Not at the top level: the first mention of ReadableStream makes Deno load it, which takes 3 ms.
+  const stream = new class extends ReadableStream<Bytes> {
+    override getReader(options: { mode: "byob" }): ReadableStreamBYOBReader;
+    override getReader(options?: { mode?: undefined }): ReadableStreamDefaultReader<Bytes>;
+    override getReader(options?: { mode?: "byob" }): ReadableStreamReader<Bytes> {
+      ifUnlocked();
+      const reader = super.getReader(options);
+      reader.closed.catch(ifUnlocked);
+      return reader;
+    }
 
-  constructor(source: UnderlyingDefaultSource<Bytes>, withdraw: () => void) {
-    super(source, { highWaterMark: 0 });
-    this.#withdrawIfUnlocked = (): void => this.locked ? undefined : withdraw();
-  }
-
-  override getReader(options: { mode: "byob" }): ReadableStreamBYOBReader;
-  override getReader(options?: { mode?: undefined }): ReadableStreamDefaultReader<Bytes>;
-  override getReader(options?: { mode?: "byob" }): ReadableStreamReader<Bytes> {
-    this.#withdrawIfUnlocked();
-    const reader = super.getReader(options);
-    reader.closed.catch(this.#withdrawIfUnlocked);
-    return reader;
-  }
-
-  override pipeTo(destination: WritableStream<Bytes>, options?: StreamPipeOptions): Promise<void> {
-    return super.pipeTo(destination, options).finally(this.#withdrawIfUnlocked);
-  }
+    override pipeTo(sink: WritableStream<Bytes>, options?: StreamPipeOptions): Promise<void> {
+      return super.pipeTo(sink, options).finally(ifUnlocked);
+    }
+  }(source, { highWaterMark: 0 });
+  return stream;
 }
 
 /** What a writable stream needs of its device. */
