@@ -15,7 +15,9 @@ export function show(value: unknown): string {
   const text = typeof value === "string"
     ? value
     : Deno.inspect(value, { depth: 0, iterableLimit: 4, compact: true, breakLength: Infinity });
-  const cut = text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}...` : text;
+  const cut = text.length > LONGEST_SHOWN
+    ? `${text.slice(0, LONGEST_SHOWN).replace(/\p{Surrogate}$/u, "")}...`
+    : text;
   return escapeControls(typeof value === "string" ? `"${cut}"` : cut);
 }
 
@@ -99,6 +101,10 @@ export function checkKeys(
 ): void {
   if (typeof value !== "object" || value === null || Array.isArray(value)) {
     throw wrongType(action, name, "an object", value);
+  }
+  // These show no keys, so all that they hold would be ignored.
+  if (value instanceof Map || value instanceof Set || value instanceof Promise) {
+    throw wrongType(action, name, "an object with named fields", value);
   }
   for (const key in value) {
     if (keys.includes(key)) continue;

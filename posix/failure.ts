@@ -1,6 +1,7 @@
 // Turns a failed call's result, which is minus errno, into the right error.
 
 import { isTerminal } from "../ffi/descriptors.ts";
+import { isBackground } from "../ffi/jobs.ts";
 import { libc } from "../ffi/libc.ts";
 import { settings } from "../ffi/settings.ts";
 import { target } from "../platform/mod.ts";
@@ -18,7 +19,7 @@ export interface Subject {
   readonly path?: string;
 }
 
-const { EBADF, EIO, ENODEV, ENXIO } = target.errno;
+const { EBADF, EIO, ENODEV, ENOTTY, ENXIO } = target.errno;
 
 /** The fields of the error for a failed call. */
 export function detailsOf(syscall: string, result: number, on: Subject): TermiosErrorOptions {
@@ -74,6 +75,12 @@ export function terminalError(
   const gone = result === -ENXIO || (result === -ENODEV && terminal) ||
     ((result === -EIO || !terminal) && settings.hasHungUp(on.fd));
   if (gone) return disconnectedError(action, syscall, on, result);
+  // Linux's `tcsetpgrp` says ENOTTY for this.
+  const refused = result === -EIO || (result === -ENOTTY && syscall === "tcsetpgrp");
+  if (refused && isBackground(on.fd)) {
+    const why = `this process is in the background of ${nameOf(on)}, and cannot stop to wait`;
+    return callError(action, syscall, result, on, why);
+  }
   if (terminal || result === -EIO) return callError(action, syscall, result, on);
   const why = `${nameOf(on)} is not a terminal`;
   return callError(action, syscall, result, on, why, NotATerminalError);

@@ -1,6 +1,7 @@
 // What a terminal is, and which session and job it belongs to.
 
 import { isTerminal, pathOf } from "../ffi/descriptors.ts";
+import { isBackground } from "../ffi/jobs.ts";
 import { retry } from "../ffi/libc.ts";
 import { target } from "../platform/mod.ts";
 import { checkInteger } from "./check.ts";
@@ -101,7 +102,7 @@ export function tcgetsid(fd: Fd): number {
 
 function checked(action: string, syscall: string, fd: number, result: number): number {
   if (result >= 0) return result;
-  if (result === -target.errno.ENOTTY && isTerminal(fd)) {
+  if (result === -target.errno.ENOTTY && isTerminal(fd) && !isBackground(fd)) {
     const why = `descriptor ${fd} is a terminal, but not the controlling terminal of this process`;
     throw callError(action, syscall, result, { fd }, why);
   }

@@ -31,18 +31,22 @@ export function findRejected(wanted: Termios, actual: Termios): RejectedSetting[
   return rejected;
 }
 
-/** The error that lists what a device did not take. */
+/** The error that lists what a device did not take, and what is `stuck` since the rollback. */
 export function rejectedError(
   action: string,
   rejected: readonly RejectedSetting[],
   on: Subject,
   syscall: string = "tcsetattr",
+  stuck: readonly RejectedSetting[] = [],
 ): SettingsRejectedError {
   const list = rejected.map(({ name, wanted, actual }) =>
     `${name} (wanted ${spell(name, wanted)}, got ${spell(name, actual)})`
   );
+  const outcome = stuck.length === 0
+    ? "so nothing was changed"
+    : `and it would not take back ${stuck.map(({ name }) => name).join(", ")}`;
   return new SettingsRejectedError(
-    `Cannot ${action}: ${nameOf(on)} refused ${list.join(", ")}, so nothing was changed`,
+    `Cannot ${action}: ${nameOf(on)} refused ${list.join(", ")}, ${outcome}`,
     { ...detailsOf(syscall, -target.errno.EINVAL, on), rejected },
   );
 }

@@ -31,9 +31,7 @@ export function createTermios(from: Partial<Termios> = {}): Termios {
   const { iflag = 0, oflag = 0, cflag = 0, lflag = 0, cc = [] } = from;
   const { ispeed = 0, ospeed = 0, line = 0 } = from;
   if (!Array.isArray(cc)) throw wrongType(action, "cc", "an array", cc);
-  const padded = cc.length > NCCS
-    ? cc
-    : Array.from({ length: NCCS }, (_, i) => cc[i] === undefined ? 0 : cc[i]);
+  const padded = Object.assign(Array.from({ length: NCCS }, () => 0), cc);
   const t = { iflag, oflag, cflag, lflag, cc: padded, ispeed, ospeed, line };
   checkTermios(action, t);
   for (const word of FLAG_WORDS) t[word] >>>= 0;

@@ -79,12 +79,15 @@ export function setVerified(
 ): void {
   const result = settings.set(fd, when, wanted);
   // The result proves nothing: a part may have been applied, whether it is 0 or EINVAL.
-  const actual = getAttributes(action, fd, path);
-  const rejected = findRejected(wanted, actual);
-  if (result === 0 && rejected.length === 0) return;
+  const actual = settings.get(fd);
+  const isRead = typeof actual !== "number";
+  const rejected = isRead ? findRejected(wanted, actual) : [];
+  if (result === 0 && isRead && rejected.length === 0) return;
 
   const undone = settings.set(fd, TCSANOW, before);
+  if (!isRead) throw terminalError(action, "tcgetattr", actual, { fd, path });
   const failure = undone || (result === -target.errno.EINVAL && rejected.length > 0 ? 0 : result);
   if (failure < 0) throw terminalError(action, "tcsetattr", failure, { fd, path });
-  throw rejectedError(action, rejected, { fd, path });
+  const stuck = findRejected(before, getAttributes(action, fd, path));
+  throw rejectedError(action, rejected, { fd, path }, "tcsetattr", stuck);
 }
