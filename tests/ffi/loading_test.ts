@@ -4,6 +4,7 @@ import { assertSpyCalls, spy } from "@std/testing/mock";
 import * as ffi from "../../ffi/mod.ts";
 import { tcgetattr, TermiosError } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
+import { until } from "../support/deadline.ts";
 import { denoRun, denoTest, type Invocation } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { LIBC_PATH, real, replaceInLibc } from "../support/libc.ts";
@@ -71,9 +72,13 @@ Deno.test("a yes at Deno's permission prompt is enough", async () => {
   const env = { DENO_NO_PROMPT: undefined };
   await using program = drive(denoRun(fixture("twice.ts"), [], []), { env });
   await program.waitFor("Allow?");
-  await program.type("y\r");
-  const [, outcome] = await program.waitFor(/Granted[^\n]*\n(.+)\r/);
-  assertMatch(outcome, /^true/);
+  // Deno drops keys that come too soon after its question.
+  await until(async () => {
+    await program.type("y\r");
+    return await program.waitFor("Granted", 500).then(() => true, () => false);
+  }, "Deno to take the answer");
+  const [, outcome] = await program.waitFor(/(true|Error.*|NotCapable.*)\r/);
+  assertEquals(outcome, "true");
 });
 
 Deno.test("loadLibc satisfies the resource sanitizer, which objects without it", async () => {
