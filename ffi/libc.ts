@@ -60,7 +60,7 @@ export function loadLibc(): void {
  * ```
  */
 export function useLibc(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): void {
-  checkSupported();
+  checkUsable();
   const missing = Object.keys(SYMBOLS)
     .find((name) => !SYMBOLS[name].optional && !library?.symbols?.[name]);
   if (missing !== undefined) {
@@ -94,26 +94,22 @@ function openLazily(): Libc {
 }
 
 function open(symbols: Deno.ForeignLibraryInterface): Libc {
+  checkUsable();
+  return adopt(Deno.dlopen(PATH, symbols));
+}
+
+/** Under any list of paths Deno hides errno, and looks for libc in the working directory. */
+function checkUsable(): void {
   checkSupported();
-  const library = Deno.dlopen(PATH, symbols);
-  try {
-    return adopt(library);
-  } catch (error) {
-    library.close();
-    throw error;
-  }
+  const { state, partial } = Deno.permissions.requestSync({ name: "ffi" });
+  if (state === "granted" && !partial) return;
+  throw new Deno.errors.NotCapable(
+    "Cannot use libc: it needs --allow-ffi with no list of paths, and no --deny-ffi",
+  );
 }
 
 function adopt(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): Libc {
   const c = library.symbols as Libc;
-  try {
-    errnoCell = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(c.errnoLocation()!, 4));
-  } catch (cause) {
-    if (!(cause instanceof Deno.errors.NotCapable)) throw cause;
-    throw new Deno.errors.NotCapable(
-      "Cannot use libc: reading errno needs --allow-ffi with no list of paths",
-      { cause },
-    );
-  }
+  errnoCell = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(c.errnoLocation()!, 4));
   return c;
 }

@@ -81,13 +81,18 @@ export function spawnOnTerminal(launch: Launch): number {
   // These calls return the error number.
   const unprepared = c.posix_spawnattr_init(attributes) || c.posix_spawn_file_actions_init(actions);
   if (unprepared !== 0) return -unprepared;
-  for (const fd of inheritable) c.posix_spawn_file_actions_addclose(actions, fd);
+  // After the open, or the slave could be closed everywhere for a moment, and the master see an end.
+  const closeOthers = (): number => {
+    for (const fd of inheritable) c.posix_spawn_file_actions_addclose(actions, fd);
+    return 0;
+  };
   const error = c.posix_spawnattr_setflags(attributes, flags) ||
     c.posix_spawnattr_setsigdefault(attributes, all) ||
     c.posix_spawnattr_setsigmask(attributes, none) ||
     c.posix_spawn_file_actions_addopen(actions, 0, terminal, openFlags, 0) ||
     c.posix_spawn_file_actions_adddup2(actions, 0, 1) ||
     c.posix_spawn_file_actions_adddup2(actions, 0, 2) ||
+    closeOthers() ||
     (launch.cwd === undefined ? 0 : chdir!(actions, toCString(launch.cwd))) ||
     c.posix_spawn(
       pid.bytes,
