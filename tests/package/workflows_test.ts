@@ -1,0 +1,28 @@
+// GitHub's workflows, as far as they can be checked without GitHub.
+import { assertEquals, assertRejects } from "@std/assert";
+import { run } from "../../tools/rigs/install.ts";
+import { ROOT } from "../../tools/suite.ts";
+import { needs, program } from "../support/needs.ts";
+import { Project } from "./project.ts";
+
+const actionlint = program("actionlint");
+const WORKFLOWS = ["test", "publish"].map((name) => `${ROOT}/.github/workflows/${name}.yml`);
+
+Deno.test(needs("actionlint accepts both workflows", actionlint), async () => {
+  assertEquals(await run(["actionlint", ...WORKFLOWS], { cwd: ROOT }), "");
+});
+
+Deno.test(needs("actionlint would notice a runner that does not exist", actionlint), async () => {
+  using project = new Project();
+  const broken = `${project.cwd}/test.yml`;
+  Deno.writeTextFileSync(broken, Deno.readTextFileSync(WORKFLOWS[0]).replace("-intel", "-vax"));
+  await assertRejects(() => run(["actionlint", broken]), Error, '-vax" is unknown');
+});
+
+Deno.test("the workflows pin the Deno that .ci/run pins", () => {
+  const [, pinned] = Deno.readTextFileSync(`${ROOT}/.ci/run`).match(/DENO=deno@(\S+)/)!;
+  for (const path of WORKFLOWS) {
+    const versions = Deno.readTextFileSync(path).match(/(?<=deno-version: )\S+/g);
+    assertEquals(new Set(versions), new Set([pinned]), path);
+  }
+});
