@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { ECHO, tcgetattr, tcgetwinsize } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { describeSettings, formatSettings, saveSettings, stty } from "../../stty/mod.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, needs, notOnRig } from "../support/needs.ts";
 import { assertFails, inTerminal, run, until } from "./fixtures/run.ts";
 
 const SIZE = { rows: 24, columns: 132, xpixel: 640, ypixel: 480 };
@@ -48,14 +48,19 @@ Deno.test("set changes the device, and what save printed changes it back", async
   assertEquals(tcgetattr(pty.slave), before);
 });
 
-Deno.test("without -F they work on stdin, and the change outlives the command", async () => {
-  await using shell = inTerminal(
-    `$TERMIOS set -echo intr ^X; ours=$($TERMIOS save); stty -a; stty echo; stty "$ours"; stty -a; echo END`,
-  );
-  const output = await until(shell.master, "END");
-  assertEquals(output.match(/\s-echo\s/g)?.length, 2, output);
-  assertStringIncludes(output, "intr = ^X;");
-});
+const ownStty = notOnRig("darwin", "the system's stty is still Linux's");
+
+Deno.test(
+  needs("they work on stdin, and the system's stty takes what save prints", ownStty),
+  async () => {
+    await using shell = inTerminal(
+      `$TERMIOS set -echo intr ^X; ours=$($TERMIOS save); stty -a; stty echo; stty "$ours"; stty -a; echo END`,
+    );
+    const output = await until(shell.master, "END");
+    assertEquals(output.match(/\s-echo\s/g)?.length, 2, output);
+    assertStringIncludes(output, "intr = ^X;");
+  },
+);
 
 Deno.test(needs("a refused setting is named, with status 1 and no change", linux), async () => {
   await using pty = openPty(SIZE);

@@ -5,7 +5,7 @@ import { target } from "../../platform/mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { stty } from "../../stty/mod.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, need, needs } from "../support/needs.ts";
 
 const SIZE = { rows: 24, columns: 80, xpixel: 640, ypixel: 480 };
 
@@ -85,6 +85,16 @@ Deno.test(needs("when reaches tcsetattr, and drain and -drain override it", linu
   stty(pty.slave, "-echo -drain");
   stty(pty.slave, "echo -drain drain", { when: c.TCSANOW });
   assertEquals(seen, [c.TCSADRAIN, c.TCSAFLUSH, c.TCSANOW, c.TCSADRAIN]);
+});
+
+const macOS = need("needs macOS", () => target.os === "darwin");
+
+Deno.test(needs("a change of extproc, which macOS would ignore, is refused", macOS), async () => {
+  await using pty = openPty(SIZE);
+  const before = stateOf(pty);
+  assertThrows(() => stty(pty.slave, "-echo extproc"), c.SettingsRejectedError, "EXTPROC");
+  stty(pty.slave, "-extproc");
+  assertEquals(stateOf(pty), before);
 });
 
 Deno.test("bad options and a file that is no terminal are refused", async () => {
