@@ -9,7 +9,7 @@ const HERE = fileURLToPath(new URL(".", import.meta.url));
 
 const PRELUDE = [
   ...`stddef.h dirent.h errno.h fcntl.h grp.h limits.h signal.h spawn.h termios.h unistd.h
-    sys/event.h sys/file.h sys/ioctl.h sys/stat.h sys/wait.h`
+    sys/event.h sys/file.h sys/ioctl.h sys/resource.h sys/stat.h sys/wait.h`
     .split(/\s+/).map((name) => `#include <${name}>`),
   // From IOKit's ioss.h, which zig does not carry.
   "#define IOSSDATALAT _IOW('T', 0, unsigned long)",

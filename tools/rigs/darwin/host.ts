@@ -3,12 +3,12 @@
 
 const { searchParams } = new URL(import.meta.url);
 
+export const STAND_IN: string = searchParams.get("libc")!;
+
 export const host: { readonly os: string; readonly arch: string } = {
   os: "darwin",
   arch: searchParams.get("cpu")!,
 };
-
-export const STAND_IN: string = searchParams.get("libc")!;
 
 const { dlopen } = Deno;
 
