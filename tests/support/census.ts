@@ -1,9 +1,22 @@
 // What this process holds, as the kernel tells it. It needs `-A`, also in a child.
 import { assertEquals } from "@std/assert";
 
-/** The numbers of the open descriptors, in order. One of them is the listing's own. */
+/**
+ * The numbers of the open descriptors, in order. Sockets are left out: the library opens none, and
+ * Deno opens a pair for its signals some time after it starts.
+ */
 export function descriptors(): number[] {
-  return [...Deno.readDirSync("/dev/fd")].map(({ name }) => Number(name)).sort((a, b) => a - b);
+  const listed = [...Deno.readDirSync("/dev/fd")].map(({ name }) => Number(name));
+  return listed.filter(counts).sort((a, b) => a - b);
+}
+
+function counts(fd: number): boolean {
+  try {
+    return !Deno.statSync(`/dev/fd/${fd}`).isSocket;
+  } catch {
+    // It was the listing's own.
+    return false;
+  }
 }
 
 /** The count of threads. A test that uses it needs `linux` and `native`. */
