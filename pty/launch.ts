@@ -8,7 +8,7 @@ import { checkCString, escapeControls, show, wrongType } from "../posix/check.ts
 import { callError } from "../posix/failure.ts";
 
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
-const { EACCES, ENOENT } = target.errno;
+const { EACCES, ENOENT, ENOEXEC } = target.errno;
 
 export function planLaunch(
   action: string,
@@ -31,6 +31,15 @@ export function planLaunch(
   const search = env.map(fromCString).find((entry) => entry.startsWith("PATH="))?.slice(5);
   const file = findProgram(action, command, search ?? DEFAULT_PATH, cwd ?? ".");
   return { file, argv: [command, ...args], env, cwd };
+}
+
+/** The error for a command that was found, and that the system could not start. */
+export function startError(action: string, command: string, result: number): Error {
+  const causes = {
+    [-ENOENT]: `the interpreter that the command ${show(command)} names does not exist`,
+    [-ENOEXEC]: `the command ${show(command)} is no program for this system, and has no #! line`,
+  };
+  return callError(action, "posix_spawn", result, { path: command }, causes[result]);
 }
 
 function changedEnvironment(

@@ -15,7 +15,7 @@ import { edited, setVerified } from "../posix/update.ts";
 import { checkedSize, tcsetwinsize, type WinSizeInit } from "../posix/winsize.ts";
 import { Child } from "./child.ts";
 import { drainUntilExit } from "./exit_drain.ts";
-import { planLaunch } from "./launch.ts";
+import { planLaunch, startError } from "./launch.ts";
 import { MASTER_PATH, openPair } from "./pair.ts";
 
 /** Options of {@linkcode spawn}. */
@@ -80,7 +80,7 @@ export function spawn(
   const pair = openPair(action, size, (slave, terminal) => {
     if (termios !== undefined) configure(action, slave, termios);
     pid = spawnOnTerminal({ ...launch, terminal });
-    if (pid < 0) throw callError(action, "posix_spawn", pid, { path: command });
+    if (pid < 0) throw startError(action, command, pid);
   });
   processes.awaitAttached(pid, pair.master);
   const child = new Child(pid);

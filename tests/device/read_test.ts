@@ -276,3 +276,11 @@ Deno.test("a timeout is for the whole call, however steadily bytes come", async 
     clearInterval(drip);
   }
 });
+
+Deno.test("a poll with no gap gives all that a failed read left, and all that is waiting", async () => {
+  await using pty = rawPty();
+  await pty.master.write("held");
+  await assertTimesOut(pty.slave.readUntil(";", { timeout: 0 }));
+  await pty.master.write(" waiting");
+  assertEquals(textOf(await pty.slave.readUntilIdle(0, { timeout: 0 })), "held waiting");
+});

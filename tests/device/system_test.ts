@@ -1,0 +1,105 @@
+// What the system does only on some machines, or only now and then.
+import { assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
+import { TermiosError } from "../../mod.ts";
+import { target } from "../../platform/mod.ts";
+import { spawn } from "../../pty/mod.ts";
+import { assertKeepsDescriptors } from "../support/census.ts";
+import { within } from "../support/deadline.ts";
+import { failWith, real, replaceInLibc } from "../support/libc.ts";
+import { linux, needs } from "../support/needs.ts";
+import { assertReads, assertTimesOut, outcomeOf, rawPty, SOON, turn } from "./fixtures/ptys.ts";
+
+Deno.test(
+  needs("a shared wait that a signal interrupts goes on for every device", linux),
+  async () => {
+    let waits = 0;
+    using _ = replaceInLibc({
+      epollWaitOffThread: (...args) =>
+        ++waits <= 3 ? Promise.resolve(-1) : real.epollWaitOffThread(...args),
+    });
+    await using a = rawPty();
+    await using b = rawPty();
+    const reads = [a, b].map(({ slave }) => assertReads(slave, "x"));
+    await turn();
+    assertEquals(waits, 4);
+    await Promise.all([...reads, a.master.write("x"), b.master.write("x")]);
+  },
+);
+
+Deno.test(
+  needs("a wait that the system refuses fails only that call", linux),
+  () =>
+    assertKeepsDescriptors(async () => {
+      for (const refused of [1, 2]) {
+        let calls = 0;
+        using _ = replaceInLibc({
+          epoll_ctl: (...args) =>
+            ++calls === refused ? failWith(target.errno.ENOMEM) : real.epoll_ctl(...args),
+        });
+        await using pty = rawPty();
+        await pty.master.write("a");
+        await assertRejects(() => pty.slave.readExactly(2, SOON), TermiosError, "ENOMEM");
+        await Promise.all([assertReads(pty.slave, "ab"), pty.master.write("b")]);
+      }
+    }),
+);
+
+Deno.test(needs("status settles on a kernel that has no pidfd", linux), async () => {
+  using _ = replaceInLibc({ syscall: () => failWith(target.errno.ENOSYS) });
+  await using child = spawn("sh", ["-c", "read line; exit 6"]);
+  await turn();
+  await child.master.write("\r");
+  assertEquals((await within(child.status, "the status")).code, 6);
+});
+
+/** Makes every pty look like an adapter whose `tcdrain` returns only when the test says so. */
+function adapter() {
+  const drains: ((result: number) => void)[] = [];
+  const replaced = replaceInLibc({
+    ioctl: (fd, request, bytes) =>
+      request === target.system.TIOCMGET ? (bytes.fill(0), 0) : real.ioctl(fd, request, bytes),
+    tcdrainOffThread: () => new Promise((resolve) => drains.push(resolve)),
+  });
+  return { drains, ...replaced };
+}
+
+Deno.test(
+  needs("drains that time out on an adapter never take a second thread", linux),
+  async () => {
+    using stuck = adapter();
+    await using pty = rawPty();
+    for (let i = 0; i < 5; i++) await assertTimesOut(pty.slave.drain({ timeout: 1 }));
+    const drain = pty.slave.drain(SOON);
+    assertEquals(stuck.drains.length, 1);
+    // The old call knows nothing of later writes, so the new drain makes its own.
+    stuck.drains[0](0);
+    await turn();
+    stuck.drains[1](0);
+    await drain;
+  },
+);
+
+Deno.test(
+  needs(
+    "close ends in time while an adapter's tcdrain is stuck, whose end then harms nobody",
+    linux,
+  ),
+  async () => {
+    using stuck = adapter();
+    await using pty = rawPty();
+    const { fd } = pty.slave;
+    const drain = outcomeOf(pty.slave.drain());
+    await within(pty.close(), "close");
+    assertInstanceOf(await drain, Deno.errors.BadResource);
+
+    await using next = rawPty();
+    assertEquals(next.slave.fd, fd);
+    const data = new Uint8Array(2 ** 18);
+    const write = next.slave.write(data);
+    stuck.drains[0](0);
+    await turn();
+    assertEquals(await next.master.readExactly(data.length, SOON), data);
+    await write;
+    stuck[Symbol.dispose]();
+  },
+);
