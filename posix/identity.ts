@@ -39,8 +39,9 @@ export function ttyname(fd: Fd): string {
   const number = descriptorOf(action, fd);
   const path = pathOf(number);
   if (typeof path === "string") return path;
-  // glibc says ENODEV for a terminal that belongs to another mount namespace.
-  if (path === -target.errno.ENODEV && isTerminal(number)) {
+  // glibc says ENODEV for a terminal of another mount namespace, and macOS ERANGE for a pty master.
+  const { ENODEV, ERANGE } = target.errno;
+  if ((path === -ENODEV || path === -ERANGE) && isTerminal(number)) {
     const why = `descriptor ${number} has no path here`;
     throw callError(action, "ttyname_r", path, { fd: number }, why);
   }

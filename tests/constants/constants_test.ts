@@ -2,7 +2,7 @@ import { assertEquals, assertStrictEquals } from "@std/assert";
 import * as exported from "../../constants/mod.ts";
 import * as root from "../../mod.ts";
 import { cc, linux, needs } from "../support/needs.ts";
-import { compile, run } from "../support/witness.ts";
+import { compile, hostHeaders, run } from "../support/witness.ts";
 
 const constants: Record<string, number | undefined> = exported;
 const isRate = (name: string) => /^(B\d+|EXT[AB])$/.test(name);
@@ -46,7 +46,7 @@ Deno.test("the root module exports the same constants", () => {
   }
 });
 
-Deno.test(needs("each constant has C's value, and is undefined where C lacks it", cc), () => {
+Deno.test(needs("each constant is C's, or undefined where C lacks it", hostHeaders), () => {
   // libc's header has neither of these two.
   const names = Object.keys(constants).filter((name) => !/^(IBSHIFT|VSWTCH)$/.test(name))
     .filter((name) => !isRate(name));

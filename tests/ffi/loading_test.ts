@@ -8,6 +8,7 @@ import { until } from "../support/deadline.ts";
 import { denoRun, denoTest, type Invocation } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { LIBC_PATH, real, replaceInLibc } from "../support/libc.ts";
+import { needs, notOnRig } from "../support/needs.ts";
 
 const { loadLibc, SYMBOLS, useLibc } = ffi;
 const fixture = (name: string) => new URL(`fixtures/${name}`, import.meta.url);
@@ -87,7 +88,9 @@ Deno.test("loadLibc satisfies the resource sanitizer, which objects without it",
   assertMatch(await output({ command, args }, false), /dynamic library/i);
 });
 
-Deno.test("useLibc takes what dlopen returns for SYMBOLS, and sends calls there", async () => {
+const mocks = notOnRig("oldest", "its node:test has no mocks");
+
+Deno.test(needs("useLibc sends calls to what dlopen returned for SYMBOLS", mocks), async () => {
   await using pty = openPty();
   const expected = tcgetattr(pty.slave);
   const library = Deno.dlopen(LIBC_PATH, SYMBOLS);

@@ -2,11 +2,14 @@
 import { assert, assertEquals } from "@std/assert";
 import { deno } from "../support/deno.ts";
 
+// Not `import.meta.resolve`, which follows the import map of a rig that has swapped it already.
+const HOST = new URL("../../platform/host.ts", import.meta.url).href;
+
 /** What fixtures/report.ts prints on this host, with no permission. */
 async function reportOn(os: string, arch: string) {
   const host = `export const host = ${JSON.stringify({ os, arch })};`;
   const imports = {
-    [import.meta.resolve("../../platform/host.ts")]: `data:text/javascript;base64,${btoa(host)}`,
+    [HOST]: `data:text/javascript;base64,${btoa(host)}`,
   };
   const map = await Deno.makeTempFile({ suffix: ".json" });
   try {

@@ -2,11 +2,12 @@
 import { assertEquals } from "@std/assert";
 import darwinArm from "../../platform/darwin_aarch64.ts";
 import darwinIntel from "../../platform/darwin_x86_64.ts";
+import { host } from "../../platform/host.ts";
 import linuxArm from "../../platform/linux_aarch64.ts";
 import linuxIntel from "../../platform/linux_x86_64.ts";
 import { type Field, isSupported, type LinuxTarget, target } from "../../platform/mod.ts";
 import { cc, linux, needs } from "../support/needs.ts";
-import { compile, run } from "../support/witness.ts";
+import { compile, hostHeaders, run } from "../support/witness.ts";
 
 /** Fails unless each C expression has its number. */
 function assertInC(headers: string[], expected: Record<string, number>): void {
@@ -35,10 +36,10 @@ function shapeOf(value: unknown): unknown {
 }
 
 Deno.test("the host is supported, and has its own table", () => {
-  assertEquals([isSupported, target.os, target.arch], [true, Deno.build.os, Deno.build.arch]);
+  assertEquals([isSupported, target.os, target.arch], [true, host.os, host.arch]);
 });
 
-Deno.test(needs("termios and winsize are laid out as in C", cc), () => {
+Deno.test(needs("termios and winsize are laid out as in C", hostHeaders), () => {
   assertInC(["termios.h", "sys/ioctl.h"], {
     ...expressionsOf("termios", target.structs.termios),
     ...expressionsOf("winsize", target.structs.winsize),
@@ -57,7 +58,7 @@ Deno.test(needs("termios2, its requests and the speed codes are the kernel's", l
   });
 });
 
-Deno.test(needs("error and signal numbers are C's", cc), () => {
+Deno.test(needs("error and signal numbers are C's", hostHeaders), () => {
   assertInC(["errno.h", "signal.h"], { ...target.errno, ...target.signals });
 });
 

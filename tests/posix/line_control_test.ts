@@ -1,11 +1,10 @@
 // Each `when`, each queue and each flow action.
 import { assertEquals, assertGreater, assertLess, assertRejects } from "@std/assert";
-import { assertSpyCallArgs, assertSpyCalls, spy } from "@std/testing/mock";
 import { write } from "../../ffi/descriptors.ts";
 import * as termios from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
-import { real, replaceInLibc } from "../support/libc.ts";
+import { watchLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
 import {
   assertNext,
@@ -57,23 +56,21 @@ for (const [name, when] of Object.entries({ TCSANOW, TCSADRAIN, TCSAFLUSH })) {
 // A Linux pty drains at once, so only the call shows whether it would wait.
 Deno.test("each when reaches libc, and updateAttributes drains unless told", async () => {
   await using pty = openPty();
-  const set = spy(real.tcsetattr);
-  using _ = replaceInLibc({ tcsetattr: set });
+  using set = watchLibc("tcsetattr");
   const whens = [TCSANOW, TCSADRAIN, TCSAFLUSH];
   for (const when of whens) tcsetattr(pty.slave, when, tcgetattr(pty.slave));
   for (const when of [...whens, undefined]) updateAttributes(pty.slave, () => {}, { when });
   updateAttributes(pty.slave, () => {});
-  assertEquals(set.calls.map(({ args }) => args[1]), [...whens, ...whens, TCSADRAIN, TCSADRAIN]);
+  assertEquals(set.calls.map((args) => args[1]), [...whens, ...whens, TCSADRAIN, TCSADRAIN]);
 });
 
 Deno.test(needs("at a custom rate, each when has its own request", linux), async () => {
   await using pty = openPty();
   const t = cfsetspeed(tcgetattr(pty.slave), 250000);
-  const ioctl = spy(real.ioctl);
-  using _ = replaceInLibc({ ioctl });
+  using ioctl = watchLibc("ioctl");
   for (const when of [TCSANOW, TCSADRAIN, TCSAFLUSH]) tcsetattr(pty.slave, when, t);
   const { TCSETS2, TCSETSF2, TCSETSW2 } = target.system as Record<string, number>;
-  assertEquals(ioctl.calls.map(({ args }) => args[1]), [TCSETS2, TCSETSW2, TCSETSF2]);
+  assertEquals(ioctl.calls.map((args) => args[1]), [TCSETS2, TCSETSW2, TCSETSF2]);
 });
 
 for (const [name, queue] of Object.entries({ TCIFLUSH, TCOFLUSH, TCIOFLUSH })) {
@@ -137,19 +134,16 @@ Deno.test("tcdrain calls libc's, and returns once the output has been taken", as
   await using pty = openPty();
   await send(pty.slave, "a");
   await assertNext(pty.master, "a");
-  const drain = spy(real.tcdrain);
-  using _ = replaceInLibc({ tcdrain: drain });
+  using drain = watchLibc("tcdrain");
   tcdrain(pty.slave);
-  assertSpyCalls(drain, 1);
-  assertSpyCallArgs(drain, 0, [pty.slave.fd]);
+  assertEquals(drain.calls, [[pty.slave.fd]]);
 });
 
 // A pty has no wire to hold low, so only the call shows.
 Deno.test("tcsendbreak gives libc the duration, 0 unless told", async () => {
   await using pty = openPty();
-  const sendBreak = spy(real.tcsendbreak);
-  using _ = replaceInLibc({ tcsendbreak: sendBreak });
+  using sendBreak = watchLibc("tcsendbreak");
   tcsendbreak(pty.slave);
   tcsendbreak(pty.slave, 100);
-  assertEquals(sendBreak.calls.map(({ args }) => args), [[pty.slave.fd, 0], [pty.slave.fd, 100]]);
+  assertEquals(sendBreak.calls, [[pty.slave.fd, 0], [pty.slave.fd, 100]]);
 });

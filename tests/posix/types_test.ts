@@ -1,9 +1,14 @@
 import { assert } from "@std/assert";
 import { deno } from "../support/deno.ts";
-import { native, needs } from "../support/needs.ts";
+import { native, needs, notOnRig } from "../support/needs.ts";
 
-Deno.test(needs("the types keep out a Deno.FsFile and an absent constant", native), async () => {
-  const { command, args } = deno("check", "--quiet", `${import.meta.dirname}/fixtures/types.ts`);
-  const { success, stderr } = await new Deno.Command(command, { args }).output();
-  assert(success, new TextDecoder().decode(stderr));
-});
+const typeScript = notOnRig("oldest", "its Uint8Array is not generic");
+
+Deno.test(
+  needs("the types refuse a Deno.FsFile and other misuse", native, typeScript),
+  async () => {
+    const { command, args } = deno("check", "--quiet", `${import.meta.dirname}/fixtures/types.ts`);
+    const { success, stderr } = await new Deno.Command(command, { args }).output();
+    assert(success, new TextDecoder().decode(stderr));
+  },
+);

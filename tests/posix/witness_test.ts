@@ -4,7 +4,7 @@ import { target } from "../../platform/mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { cc, linux, native, needs, RIG } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
-import { kernelSettings, run, setKernelRates } from "../support/witness.ts";
+import { hostHeaders, kernelSettings, run, setKernelRates } from "../support/witness.ts";
 import { witness } from "./fixtures/terminal.ts";
 
 const { cfmakeraw, createTermios, tcgetattr, tcgetwinsize, tcsetattr, tcsetwinsize } = termios;
@@ -13,14 +13,13 @@ const { EXTPROC, NCCS, PARODD, PENDIN, TCSADRAIN, TCSAFLUSH, TCSANOW } = termios
 
 const ROUNDS = 40;
 const onLinux = target.os === "linux";
-/** Linux stores fewer characters than libc's struct has. */
-const KEPT_CHARACTERS = onLinux ? 19 : NCCS;
+/** Linux stores fewer characters than libc's struct has, and qemu-user only those with a name. */
+const KEPT_CHARACTERS = RIG === "arm64" ? 17 : onLinux ? 19 : NCCS;
 const union = (flags: object) => Object.values(flags).reduce((all, flag) => all | flag);
 const WITHIN = {
   iflag: union(target.iflag),
   oflag: union(target.oflag),
-  // qemu-user does not pass CMSPAR on.
-  cflag: CSTOPB | PARODD | HUPCL | CLOCAL | CRTSCTS | (RIG === "arm64" ? 0 : CMSPAR),
+  cflag: CSTOPB | PARODD | HUPCL | CLOCAL | CRTSCTS | CMSPAR,
   // The macOS kernel sets and clears these two itself.
   lflag: union(target.lflag) & ~(onLinux ? 0 : PENDIN | EXTPROC),
 };
@@ -48,7 +47,7 @@ function seenByC(...args: (string | number)[]): number[] {
   return wordsOf(createTermios({ iflag, oflag, cflag, lflag, cc }));
 }
 
-Deno.test(needs("C reads the random settings that tcsetattr wrote", cc), async () => {
+Deno.test(needs("C reads the random settings that tcsetattr wrote", hostHeaders), async () => {
   await using pty = openPty();
   const random = seeded(1);
   for (let round = 0; round < ROUNDS; round++) {
@@ -58,7 +57,7 @@ Deno.test(needs("C reads the random settings that tcsetattr wrote", cc), async (
   }
 });
 
-Deno.test(needs("tcgetattr reads the random settings that C wrote", cc), async () => {
+Deno.test(needs("tcgetattr reads the random settings that C wrote", hostHeaders), async () => {
   await using pty = openPty();
   const random = seeded(2);
   for (let round = 0; round < ROUNDS; round++) {
@@ -82,7 +81,7 @@ Deno.test(needs("every field survives the way that custom rates take", linux, cc
   }
 });
 
-Deno.test(needs("cfmakeraw does to random settings what it does in C", cc), () => {
+Deno.test(needs("cfmakeraw does to random settings what it does in C", hostHeaders), () => {
   const { below, word } = seeded(4);
   for (let round = 0; round < ROUNDS; round++) {
     const [iflag, oflag, cflag, lflag, ispeed, ospeed] = Array.from({ length: 6 }, word);

@@ -21,6 +21,13 @@ export function failWith(number: number): number {
   return -1;
 }
 
+/** Notes the arguments of each call that the library makes to one function, until disposed of. */
+export function watchLibc(name: string): Disposable & { calls: unknown[][] } {
+  const calls: unknown[][] = [];
+  const noted: CFunction = (...args) => (calls.push(args), real[name](...args));
+  return { calls, ...replaceInLibc({ [name]: noted }) };
+}
+
 /** The library calls these in place of libc's, until the result is disposed of. */
 export function replaceInLibc(functions: Record<string, CFunction>): Disposable {
   useLibc({ symbols: { ...real, ...functions }, close() {} } as typeof library);

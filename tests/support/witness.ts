@@ -4,9 +4,13 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { Termios } from "../../mod.ts";
+import { cc, type Need, notOnRig } from "./needs.ts";
 
 const FOLDER = fileURLToPath(new URL("../../.cache/witness", import.meta.url));
 const KERNEL = new URL("kernel.c", import.meta.url);
+
+/** In place of `cc`, for a test that compares the library's numbers with those of C's headers. */
+export const hostHeaders: Need = () => notOnRig("darwin", "C has Linux's headers")() ?? cc();
 
 /** The path of a program built from a file or from source text. It is built only once. */
 export function compile(source: URL | string, flags: readonly string[] = []): string {
