@@ -194,6 +194,7 @@ export default {
     EPROTO: 100,
     EOVERFLOW: 84,
     ENOTSUP: 45,
+    EOPNOTSUPP: 102,
     ESHUTDOWN: 58,
     ETIMEDOUT: 60,
   },

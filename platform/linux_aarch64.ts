@@ -197,6 +197,7 @@ export default {
     EPROTO: 71,
     EOVERFLOW: 75,
     ENOTSUP: 95,
+    EOPNOTSUPP: 95,
     ESHUTDOWN: 108,
     ETIMEDOUT: 110,
   },

@@ -8,7 +8,9 @@ const WHY = "Cannot use termios on windows x86_64: it needs Linux or macOS, on x
 async function onWindows(script: string, ...words: string[]) {
   const host = 'export const host = { os: "windows", arch: "x86_64" };';
   const imports = {
-    [import.meta.resolve("../../platform/host.ts")]: `data:text/javascript;base64,${btoa(host)}`,
+    [new URL("../../platform/host.ts", import.meta.url).href]: `data:text/javascript;base64,${
+      btoa(host)
+    }`,
   };
   const map = await Deno.makeTempFile({ suffix: ".json" });
   try {
