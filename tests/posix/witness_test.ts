@@ -19,7 +19,8 @@ const union = (flags: object) => Object.values(flags).reduce((all, flag) => all 
 const WITHIN = {
   iflag: union(target.iflag),
   oflag: union(target.oflag),
-  cflag: CSTOPB | PARODD | HUPCL | CLOCAL | CRTSCTS | CMSPAR,
+  // qemu-user does not pass CMSPAR on.
+  cflag: CSTOPB | PARODD | HUPCL | CLOCAL | CRTSCTS | (RIG === "arm64" ? 0 : CMSPAR),
   // The macOS kernel sets and clears these two itself.
   lflag: union(target.lflag) & ~(onLinux ? 0 : PENDIN | EXTPROC),
 };
