@@ -22,7 +22,7 @@ export function applyOptions(
   prepare?: (t: Termios) => void,
 ): void {
   const { fd, path } = on;
-  const { baud, dtr, rts, rs485, lowLatency } = changes;
+  const { dtr, rts, rs485, lowLatency } = changes;
   const setsLines = dtr !== undefined || rts !== undefined;
   checkParity(action, path, changes.format);
   if (setsLines) getSignals(action, on);
@@ -33,7 +33,7 @@ export function applyOptions(
 
   const undo: (() => void)[] = [];
   // Going to a rate of 0, or back from it, moves the lines too.
-  const lines = setsLines || baud === 0 ? getModemLines(fd) : -1;
+  const lines = setsLines || wanted.ospeed === 0 || before.ospeed === 0 ? getModemLines(fd) : -1;
   if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
   try {
     if (rs485 !== undefined) undo.push(setRs485(action, on, rs485));

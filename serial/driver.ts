@@ -30,10 +30,10 @@ type Port = Pick<Endpoint, "fd" | "path">;
 type Outputs = Partial<Pick<ModemSignals, "dtr" | "rts">>;
 
 const { TIOCM_CD, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RI, TIOCM_RTS } = target.system;
-const { EINVAL, ENOSYS, ENOTSUP, ENOTTY } = target.errno;
+const { EINVAL, ENOSYS, ENOTSUP, ENOTTY, EPIPE } = target.errno;
 
-/** The ways in which drivers say that they lack a request. */
-const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS];
+/** The ways in which drivers say that they lack a request. EPIPE is a USB device's refusal. */
+const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS, -EPIPE];
 
 export function getSignals(action: string, on: Port): ModemSignals {
   const lines = getModemLines(on.fd);

@@ -11,6 +11,8 @@ import { terminalError } from "../posix/failure.ts";
 const { LOCK_EX, LOCK_NB, LOCK_UN, TIOCEXCL, TIOCNXCL } = target.system;
 const { EAGAIN, EBUSY } = target.errno;
 
+const ENDINGS = ["unload", "error", "unhandledrejection"];
+
 /** Throws if someone else has the port. Takes the locks if `exclusive`, and returns their end. */
 export function claim(action: string, fd: number, path: string, exclusive: boolean): () => void {
   // The kernel lets root through.
@@ -24,12 +26,19 @@ export function claim(action: string, fd: number, path: string, exclusive: boole
   if (excluded === -EBUSY) throw busyError(action, "ioctl", excluded, path);
   if (excluded < 0) throw terminalError(action, "ioctl", excluded, { fd, path });
 
-  // TIOCEXCL lasts until the terminal's last close, which on a pty is long after ours.
-  const release = (): void => {
-    removeEventListener("unload", release);
+  // TIOCEXCL lasts until the terminal's last close, which on a pty is long after ours. So it is
+  // lifted at an uncaught error too, which fires no `unload`, and set again if the process lives.
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const lift = (): void => {
+    ioctl(fd, TIOCNXCL);
+    clearTimeout(timer);
+    timer = setTimeout(() => ioctl(fd, TIOCEXCL));
+  };
+  for (const type of ENDINGS) addEventListener(type, lift);
+  return (): void => {
+    for (const type of ENDINGS) removeEventListener(type, lift);
+    clearTimeout(timer);
     ioctl(fd, TIOCNXCL);
     retry((c) => c.flock(fd, LOCK_UN));
   };
-  addEventListener("unload", release);
-  return release;
 }

@@ -23,11 +23,11 @@ export interface SerialOptions {
   flow?: "none" | "hardware" | "software";
   /** The DTR line. Unless given, it is as the system sets it at open. */
   dtr?: boolean;
-  /** The RTS line. Unless given, it is as the system sets it at open. */
+  /** The RTS line, likewise. With hardware flow control or RS-485, the driver moves it. */
   rts?: boolean;
   /** The driver's RS-485 mode, or `false` for none. Unless given, it is left as it is. */
   rs485?: false | Rs485Options;
-  /** Asks a USB adapter not to batch input. Unless given, it is left as it is. */
+  /** Asks a USB adapter (on Linux, FTDI's) not to batch input. Left as it is unless given. */
   lowLatency?: boolean;
   /** Locks the port, by default. With `false` it takes no lock, and ignores another's `flock`. */
   exclusive?: boolean;
@@ -45,15 +45,20 @@ const FORMAT = /^[5-8][NEOMSneoms][12]$/;
 /** A checked copy of the options for opening, with their defaults. */
 export function checkedOptions(action: string, options: SerialOptions): SerialOptions {
   checkKeys(action, "options", options, [...CHANGES, "exclusive"]);
-  const { exclusive = true, baud, format = "8N1", flow = "none", ...rest } = options;
+  const { baud, exclusive = true } = options;
   checkOptional(action, "exclusive", exclusive, "boolean");
   checkInteger(action, "baud", baud, 0, MAX_RATE);
-  return { ...checkedChanges(action, { ...rest, baud, format, flow }), baud, exclusive };
+  const { format = "8N1", flow = "none", ...rest } = checkedValues(action, options);
+  return { ...rest, baud, format, flow, exclusive };
 }
 
 /** A checked copy of some changes, with `format` in upper case. */
 export function checkedChanges(action: string, changes: SerialChanges): SerialChanges {
   checkKeys(action, "options", changes, CHANGES);
+  return checkedValues(action, changes);
+}
+
+function checkedValues(action: string, changes: SerialChanges): SerialChanges {
   const { baud, format, flow, dtr, rts, rs485, lowLatency, hangupOnClose } = changes;
   if (baud !== undefined) checkInteger(action, "baud", baud, 0, MAX_RATE);
   if (format !== undefined) checkFormat(action, format);

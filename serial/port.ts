@@ -5,7 +5,6 @@ import { Device } from "../device/device.ts";
 import type { Steps } from "../device/lane.ts";
 import { openPath } from "../device/open.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
-import { close } from "../ffi/descriptors.ts";
 import { isBackground } from "../ffi/jobs.ts";
 import { libc } from "../ffi/libc.ts";
 import { target } from "../platform/mod.ts";
@@ -36,23 +35,22 @@ import {
  * const reply = await port.readUntil("\n", { timeout: 1000 });
  * ```
  */
-// deno-lint-ignore require-await
 export async function openSerial(path: string, options: SerialOptions): Promise<SerialPort> {
   const action = "open the port";
   const { exclusive = true, ...changes } = checkedOptions(action, options);
   const fd = openPath(action, path);
   let unlock: (() => void) | undefined;
+  const channel = new Channel(fd, path, "port", () => unlock?.());
   try {
     unlock = claim(action, fd, path, exclusive);
     applyOptions(action, { fd, path }, changes, makeTransparent);
   } catch (error) {
-    unlock?.();
-    close(fd);
+    await channel.close();
     throw error;
   }
   // An earlier user may have stopped the output.
   if (!isBackground(fd)) libc().tcflow(fd, target.other.TCOON);
-  return new SerialPort(new Channel(fd, path, "port", unlock));
+  return new SerialPort(channel);
 }
 
 /** A `Device` with a rate and modem lines. Once it is unplugged, it throws `DisconnectedError`. */

@@ -4,7 +4,7 @@ import { listFolder, readSmallFile, realPath } from "../ffi/files.ts";
 import { target } from "../platform/mod.ts";
 import type { PortInfo } from "./list.ts";
 
-/** Ports with no device behind them in sysfs: Bluetooth, and the gadget side of USB. */
+/** Ports with no hardware of their own: Bluetooth, and the gadget side of USB. */
 const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;
 
 const parentOf = (path: string): string => path.slice(0, path.lastIndexOf("/"));
@@ -16,8 +16,9 @@ export function portsInSysfs(root: string, names: readonly string[]): PortInfo[]
   for (const name of names) {
     const entry = `${root}/sys/class/tty/${name}`;
     const path = `${root}/dev/${name.replaceAll("!", "/")}`;
-    const device = hardwareOf(entry);
-    if (device === undefined && !VIRTUAL_PORT.test(name)) continue;
+    const isVirtual = VIRTUAL_PORT.test(name);
+    const device = isVirtual ? undefined : hardwareOf(entry);
+    if (device === undefined && !isVirtual) continue;
     const driver = device && linkName(`${device}/driver`);
     // A container sees the host's sysfs, but not its device nodes.
     const node = realPath(path);

@@ -5,9 +5,20 @@ import { ioctl } from "../descriptors.ts";
 import { retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import type { Change, PortBackend, Rs485 } from "../port.ts";
+import { settings } from "../settings.ts";
 
-export function linuxPort({ errno, structs, system }: LinuxTarget): PortBackend {
+export function linuxPort({ cflag, errno, iflag, structs, system }: LinuxTarget): PortBackend {
   const int = new Struct(INT);
+
+  /** The UART core answers this request for each of its drivers, with RS-485 or without. */
+  function isUart(fd: number): boolean {
+    return ioctl(fd, system.TIOCGRS485, new Struct(structs.rs485).bytes) === 0;
+  }
+
+  function hasFlowControl(fd: number): boolean {
+    const t = settings.get(fd);
+    return typeof t !== "number" && (t.cflag & cflag.CRTSCTS || t.iflag & iflag.IXON) !== 0;
+  }
 
   /** Reads a driver's struct, edits it, writes it and reads it back. */
   function change<T>(
@@ -32,6 +43,9 @@ export function linuxPort({ errno, structs, system }: LinuxTarget): PortBackend 
   return {
     hasSentAll(fd: number): boolean | undefined {
       if (ioctl(fd, system.TIOCSERGETLSR, int.bytes) < 0) return undefined;
+      // ftdi_sio answers from the last packet that came in, which may be older than the write.
+      // `tcdrain` asks the chip, but under flow control it could keep its thread for ever.
+      if (!isUart(fd) && !hasFlowControl(fd)) return undefined;
       return (int.get(INT) & system.TIOCSER_TEMT) !== 0;
     },
 
