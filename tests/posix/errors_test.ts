@@ -3,6 +3,8 @@ import { assert, assertEquals, assertFalse, assertStringIncludes, assertThrows }
 import { close, open, openPipe } from "../../ffi/descriptors.ts";
 import * as termios from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
+import { callError, disconnectedError } from "../../posix/failure.ts";
+import { rejectedError } from "../../posix/rejections.ts";
 import { openPty } from "../../pty/mod.ts";
 import { failWith, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
@@ -116,6 +118,19 @@ Deno.test("a closed device gives BadResource, even when its number is in use aga
     assertThrows(() => call(closed.slave), Deno.errors.BadResource, "the device is closed", name);
   }
   assertEquals(tcgetattr(next.slave), before);
+});
+
+Deno.test("a path is escaped in the message, and whole in the error's path", () => {
+  const path = "/dev/\x1b[2J\n";
+  const errors = [
+    callError("open", "open", -target.errno.ENOENT, { path }),
+    disconnectedError("read", "read", { path }),
+    rejectedError("configure", [{ name: "ospeed", wanted: 1, actual: 2 }], { path }),
+  ];
+  for (const error of errors) {
+    assertStringIncludes(error.message, "/dev/\\x1b[2J\\x0a");
+    assertEquals(error.path, path);
+  }
 });
 
 Deno.test("each error class is a TermiosError that carries its name and details", () => {

@@ -174,6 +174,14 @@ Deno.test("every setting that a driver refuses is listed, each by its name in C"
   ]);
 });
 
+Deno.test("a line number that the device does not hold is rejected", async () => {
+  await using pty = openPty();
+  const { c_line } = (target as LinuxTarget).structs.termios;
+  using _ = driver((struct) => c_line && struct.setUint8(c_line.offset, 0));
+  const { rejected } = refusal(pty.slave, (t) => t.line = 1);
+  assertEquals(rejected, [{ name: "line", wanted: 1, actual: 0 }]);
+});
+
 Deno.test(needs("a rate within 2% counts as taken", linux), async () => {
   await using pty = openPty();
   for (const actual of [245000, 255000]) {
