@@ -37,6 +37,7 @@ export function identityOf(fd: number): string | undefined {
 export class Layer {
   readonly fd: number;
   readonly recipe: Recipe;
+  readonly #parent = Deno.ppid;
   #identity: string | undefined;
 
   /** Whether its settings and its `enter` sequence are in force. */
@@ -61,7 +62,7 @@ export class Layer {
   }
 
   /** Puts the mode in force, or throws and changes nothing. `shownAs` names the descriptor. */
-  enter(current: Termios = getAttributes(ENTER, this.fd), shownAs: number = this.fd): void {
+  enter(current: Termios, shownAs: number = this.fd): void {
     const { edit, enter, when } = this.recipe;
     const before = this.before ?? current;
     const after = this.after ?? edited(ENTER, before, edit);
@@ -77,43 +78,58 @@ export class Layer {
     this.isActive = true;
   }
 
-  /** Writes `leave` and sets `next`. From the background, it only notes that the mode is gone. */
-  leave(next: Termios): void {
-    this.isActive = false;
-    if (!isBackground(this.fd)) this.#undo(next);
+  /** Works out its settings on top of others. Returns them. */
+  rebase(base: Termios): Termios {
+    this.before = base;
+    try {
+      this.after = edited(ENTER, base, this.recipe.edit);
+    } catch {
+      // An edit that works only once keeps what it made then.
+    }
+    return this.after ?? base;
   }
 
   /**
-   * Leaves in order to come back, with any change made since the mode was entered.
+   * Writes `leave` and sets `next`. From the background, it only notes that the mode is gone.
    *
-   * A signal to the whole job can stop or end our parent first, and the shell then takes the
-   * terminal before we have left it. With `evenIfLate`, that does not keep us from leaving.
+   * But a signal to the whole job can stop or end our parent first, and the shell then takes the
+   * terminal before we have left it. So at a signal, or with the parent gone, it leaves even then.
    */
-  stepOut(evenIfLate: boolean): void {
+  leave(next: Termios, atSignal: boolean = false): void {
+    this.isActive = false;
+    const isRacing = atSignal || Deno.ppid !== this.#parent;
+    if (!isRacing && isBackground(this.fd)) return;
+    // The shell may take the terminal at any moment, and using it would then stop us halfway.
+    const putBack = isRacing ? setAction(SIGNALS.SIGTTOU, "ignore") : undefined;
+    try {
+      writeSequence(this.fd, this.recipe.leave);
+      if (isRacing && this.#wasReplaced()) return;
+      // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
+      const result = settings.set(this.fd, target.other.TCSANOW, next);
+      if (result < 0) throw terminalError(LEAVE, "tcsetattr", result, { fd: this.fd });
+    } finally {
+      putBack?.();
+    }
+  }
+
+  /** Leaves in order to come back, with any change made since the mode was entered. */
+  stepOut(atSignal: boolean): void {
     this.isActive = false;
     const current = getAttributes(LEAVE, this.fd);
-    if (!isBackground(this.fd)) {
-      this.after = current;
-      this.#undo(this.before!);
-    } else if (evenIfLate) {
-      const putBack = setAction(SIGNALS.SIGTTOU, "ignore");
-      try {
-        // A shell with a line editor may have put its own settings there by now.
-        this.#undo(findRejected(this.after!, current).length === 0 ? this.before : undefined);
-      } finally {
-        putBack();
-      }
-    }
+    if (!isBackground(this.fd)) this.after = current;
+    this.leave(this.before!, atSignal);
   }
 
   close(): void {
     if (this.fd >= STANDARD_STREAMS) close(this.fd);
   }
 
-  #undo(next: Termios | undefined): void {
-    writeSequence(this.fd, this.recipe.leave);
-    // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
-    const result = next ? settings.set(this.fd, target.other.TCSANOW, next) : 0;
-    if (result < 0) throw terminalError(LEAVE, "tcsetattr", result, { fd: this.fd });
+  /** Whether a shell with a line editor has the terminal, and has put its own settings there. */
+  #wasReplaced(): boolean {
+    return isBackground(this.fd) && !isSame(this.after!, getAttributes(LEAVE, this.fd));
   }
+}
+
+export function isSame(a: Termios, b: Termios): boolean {
+  return findRejected(a, b).length === 0;
 }

@@ -6,11 +6,11 @@ import { close, write } from "../ffi/descriptors.ts";
 import { libc } from "../ffi/libc.ts";
 import { slaveOf } from "../ffi/pty.ts";
 import { target } from "../platform/mod.ts";
+import { nap } from "./nap.ts";
 
 /** After this long without progress, output is taken to be stopped by Ctrl-S, and is restarted. */
 const RESTART_MS = 100;
 const GIVE_UP_MS = 1000;
-const NAP_MS = 2;
 
 /** Returns minus errno for a failure, but 0 for a terminal that just takes nothing. */
 export function writeSequence(terminal: number, sequence: string | undefined): number {
@@ -34,7 +34,7 @@ function writeAll(fd: number, bytes: Uint8Array): number {
       const stalled = performance.now() - lastProgress;
       if (stalled >= GIVE_UP_MS) break;
       if (stalled >= RESTART_MS) restartOutput(fd);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, NAP_MS);
+      nap();
     }
   }
   return 0;

@@ -5,6 +5,7 @@ import { isIgnored, setAction, SIGNALS } from "../ffi/signals.ts";
 import { checkWord, wrongType } from "../posix/check.ts";
 import { listen } from "./listen.ts";
 import { stepOut } from "./stack.ts";
+import { stopJob } from "./stop_job.ts";
 
 /** No program can catch the first two, and Deno keeps the rest. */
 const UNCATCHABLE = ["SIGKILL", "SIGSTOP", "SIGILL", "SIGFPE", "SIGSEGV"];
@@ -68,7 +69,7 @@ export function restoreOnSignals(
  */
 export function suspend(): void {
   if (isIgnored(SIGNALS.SIGTSTP)) return;
-  withDefaultAction(SIGNALS.SIGTSTP, (number) => libc().kill(0, number));
+  withDefaultAction(SIGNALS.SIGTSTP, stopJob);
 }
 
 function guard(signal: Deno.Signal): void {

@@ -7,7 +7,7 @@ import { DisconnectedError } from "../posix/errors.ts";
 import type { Termios } from "../posix/termios.ts";
 import { edited } from "../posix/update.ts";
 import { exitWatcher } from "./exits.ts";
-import { ENTER, identityOf, Layer, type Recipe } from "./layer.ts";
+import { ENTER, identityOf, isSame, Layer, type Recipe } from "./layer.ts";
 
 const layers: Layer[] = [];
 const exits = exitWatcher(() => stepOut());
@@ -35,15 +35,12 @@ export function push(fd: number, recipe: Recipe): { layer: Layer; found: Termios
 export function remove(layer: Layer): void {
   const index = layers.lastIndexOf(layer);
   if (index < 0) return;
-  const inner = layers.slice(index + 1)
-    .filter((other) => other.isActive === layer.isActive && shareTerminal(layer, other));
+  const inner = inside(layer)
+    .filter(({ isActive, holds }) => isActive === layer.isActive && holds === layer.holds);
   layers.splice(index, 1);
   try {
-    if (layer.isActive) layer.leave(restack(inner, layer.before!));
-    else if (inner.length > 0 && layer.before) {
-      inner.forEach(forget);
-      inner[0].before = layer.before;
-    }
+    const next = layer.before && inner.reduce((base, other) => other.rebase(base), layer.before);
+    if (layer.isActive) layer.leave(next!);
   } catch (error) {
     rethrowUnlessGone(error);
   } finally {
@@ -56,19 +53,12 @@ export function remove(layer: Layer): void {
 }
 
 /** Takes every mode out of force, innermost first. Returns the way to bring them back. */
-export function stepOut(evenIfLate: boolean = false): () => void {
+export function stepOut(atSignal: boolean = false): () => void {
   const held = layers.slice();
   for (const layer of held) layer.holds++;
-  stepOutOf(held, evenIfLate);
+  stepOutOf(held, atSignal);
   return (): void => {
     for (const layer of held) layer.holds--;
-    // A mode that was entered meanwhile goes on top of those that come back.
-    const back = layers.filter((layer) => held.includes(layer) && layer.holds === 0);
-    const newer = layers.filter((layer) =>
-      !held.includes(layer) && back.some((other) => !other.isActive && shareTerminal(layer, other))
-    );
-    stepOutOf(newer, false);
-    newer.forEach(forget);
     takeHold();
   };
 }
@@ -79,10 +69,10 @@ export function hasMode(fd: number): boolean {
   return identity !== undefined && layers.some((layer) => layer.identity === identity);
 }
 
-function stepOutOf(some: readonly Layer[], evenIfLate: boolean): void {
+function stepOutOf(some: readonly Layer[], atSignal: boolean): void {
   for (const layer of some.toReversed()) {
     try {
-      if (layer.isActive) layer.stepOut(evenIfLate);
+      if (layer.isActive) layer.stepOut(atSignal);
     } catch {
       // The process may be ending. One terminal that fails must not cost the others theirs.
     }
@@ -93,11 +83,12 @@ function stepOutOf(some: readonly Layer[], evenIfLate: boolean): void {
 function takeHold(): void {
   stopAwaitingForeground();
   const entered: Layer[] = [];
-  for (const layer of layers.filter(({ isActive, holds }) => !isActive && holds === 0)) {
+  for (const layer of layers.slice()) {
+    if (layer.isActive || layer.holds > 0) continue;
     try {
       if (isBackground(layer.fd)) awaitForeground();
       else {
-        layer.enter();
+        reenter(layer);
         entered.push(layer);
       }
     } catch (error) {
@@ -105,6 +96,16 @@ function takeHold(): void {
     }
   }
   for (const layer of entered) if (layer.isActive) layer.recipe.onResume?.();
+}
+
+function reenter(layer: Layer): void {
+  // Modes that were entered while this one was out go on top of it.
+  stepOutOf(inside(layer), false);
+  const current = getAttributes(ENTER, layer.fd);
+  // The outermost keeps the settings that it first found, whatever a crashed editor has left.
+  const isNested = layers.some((other) => other.isActive && shareTerminal(layer, other));
+  if (isNested && layer.before && !isSame(layer.before, current)) layer.rebase(current);
+  layer.enter(current);
 }
 
 /** Polls, because `fg` sends no signal to a job that is running. */
@@ -119,22 +120,9 @@ function stopAwaitingForeground(): void {
   foregroundTimer = undefined;
 }
 
-/** Works out the settings of these modes on top of `base`. Returns those of the innermost. */
-function restack(inner: readonly Layer[], base: Termios): Termios {
-  for (const layer of inner) {
-    layer.before = base;
-    try {
-      layer.after = edited(ENTER, base, layer.recipe.edit);
-    } catch {
-      // An edit that works only once keeps what it made then.
-    }
-    base = layer.after!;
-  }
-  return base;
-}
-
-function forget(layer: Layer): void {
-  layer.before = layer.after = undefined;
+/** The later modes on the same terminal. */
+function inside(layer: Layer): Layer[] {
+  return layers.slice(layers.lastIndexOf(layer) + 1).filter((other) => shareTerminal(layer, other));
 }
 
 function shareTerminal(a: Layer, b: Layer): boolean {
