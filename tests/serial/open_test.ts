@@ -46,21 +46,24 @@ Deno.test(needs("any rate reaches the kernel, in both directions", linux, cc), a
   }
 });
 
-Deno.test(needs("GNU stty sees each option, and no trace of the last", gnuStty), async () => {
-  await using pty = openPty();
-  for (
-    const [options, words] of [
-      [{ flow: "software", format: "8n2" }, "ixon ixoff -ixany -crtscts cstopb"],
-      [{ flow: "hardware", hangupOnClose: true }, "-ixon -ixoff crtscts -cstopb hupcl"],
-      [{}, "-crtscts hupcl clocal cread cs8 -parenb -icanon -echo -isig -opost -icrnl"],
-      [{ hangupOnClose: false }, "-hupcl"],
-    ] as const
-  ) {
-    await (await openSerial(pty.path, { baud: 9600, ...options })).close();
-    const shown = run("stty", "-a", "-F", pty.path).split(/\s+/);
-    assertEquals(words.split(" ").filter((word) => !shown.includes(word)), []);
-  }
-});
+Deno.test(
+  needs("GNU stty sees each option, and no trace of the last", linux, gnuStty),
+  async () => {
+    await using pty = openPty();
+    for (
+      const [options, words] of [
+        [{ flow: "software", format: "8n2" }, "ixon ixoff -ixany -crtscts cstopb"],
+        [{ flow: "hardware", hangupOnClose: true }, "-ixon -ixoff crtscts -cstopb hupcl"],
+        [{}, "-crtscts hupcl clocal cread cs8 -parenb -icanon -echo -isig -opost -icrnl"],
+        [{ hangupOnClose: false }, "-hupcl"],
+      ] as const
+    ) {
+      await (await openSerial(pty.path, { baud: 9600, ...options })).close();
+      const shown = run("stty", "-a", "-F", pty.path).split(/\s+/);
+      assertEquals(words.split(" ").filter((word) => !shown.includes(word)), []);
+    }
+  },
+);
 
 Deno.test("hangupOnClose is left as it is unless given, and carrier is ignored", async () => {
   await using pty = openPty();
