@@ -29,7 +29,7 @@ export interface ProcessBackend {
   /** The descriptors that the child must close itself. */
   inheritable(): number[] | number;
   /** What to run so that the program starts with the terminal as its controlling one. */
-  attach(launch: Launch): Pick<Launch, "file" | "argv">;
+  attach(launch: Launch): Pick<Launch, "file" | "argv" | "env">;
   /** Returns when a new child has its controlling terminal, so that a typed Ctrl-C reaches it. */
   awaitAttached(pid: number, master: number): void;
   /** Whether a child cannot finish exiting, and may lose its output, until the master reads it. */
@@ -66,7 +66,7 @@ export function spawnOnTerminal(launch: Launch): number {
   const inheritable = processes.inheritable();
   if (typeof inheritable === "number") return inheritable;
 
-  const { file, argv } = processes.attach(launch);
+  const { file, argv, env } = processes.attach(launch);
   const attributes = new Struct(structs.spawnAttributes).bytes;
   const actions = new Struct(structs.spawnActions).bytes;
   const all = new Struct(structs.sigset).bytes, none = new Struct(structs.sigset).bytes;
@@ -100,7 +100,7 @@ export function spawnOnTerminal(launch: Launch): number {
       actions,
       attributes,
       stringList(argv.map(toCString)),
-      stringList(launch.env),
+      stringList(env),
     );
   c.posix_spawn_file_actions_destroy(actions);
   c.posix_spawnattr_destroy(attributes);

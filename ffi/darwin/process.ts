@@ -11,16 +11,15 @@ import type { Launch, ProcessBackend } from "../process.ts";
 const ATTACH_MS = 1000;
 const NAP_MS = 0.5;
 
+const EQUALS_SIGN = 0x3d;
+
 export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): ProcessBackend {
   return {
     environ: (): Deno.PointerObject => libc()._NSGetEnviron()!,
     spawnFlags: system.POSIX_SPAWN_CLOEXEC_DEFAULT,
     openFlags: system.O_NOCTTY,
     inheritable: (): number[] => [],
-    attach: ({ file, argv, terminal }: Launch): Pick<Launch, "file" | "argv"> => ({
-      file: "/bin/sh",
-      argv: ["sh", "-c", 'exec "$@" <>"$0" >&0 2>&0', terminal, file, ...argv.slice(1)],
-    }),
+    attach,
     awaitAttached(pid: number, master: number): void {
       const c = libc();
       const nap = new Int32Array(new SharedArrayBuffer(4));
@@ -42,5 +41,24 @@ export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): Pr
       if (result < 0) close(queue);
       return result < 0 ? result : queue;
     },
+  };
+}
+
+/**
+ * The shell would drop some variables (PS1, DYLD_*), add others and obey yet others. So each entry
+ * travels as the value of a neutral name, and `env` unpacks it: unlike arguments, `ps` hides those.
+ */
+function attach({ file, argv, env, terminal }: Launch): Pick<Launch, "file" | "argv" | "env"> {
+  const entries = env.filter((entry) => entry.indexOf(EQUALS_SIGN) > 0);
+  const unpack = ["/usr/bin/env", "-i", "-S", `-- ${entries.map((_, i) => `\${E${i}}`).join(" ")}`];
+  // `env` would take such a path for one more variable.
+  const program = file.includes("=") ? ["/usr/bin/nice", "-n", "0", file] : [file];
+  const script = 'exec "$@" <>"$0" >&0 2>&0';
+  return {
+    file: "/bin/sh",
+    argv: ["sh", "-c", script, terminal, ...unpack, ...program, ...argv.slice(1)],
+    env: entries.map((entry, i) =>
+      new Uint8Array([...new TextEncoder().encode(`E${i}=`), ...entry])
+    ),
   };
 }

@@ -31,6 +31,38 @@ Deno.test("arguments, cwd and env pass through the shell untouched", async () =>
   assertEquals(await rest(child), expected.replace("\n", "\r\n"));
 });
 
+Deno.test("the child's environment is exactly the one asked for, whatever a shell thinks", async () => {
+  const wanted = {
+    PS1: "> ",
+    IFS: "x",
+    SHELLOPTS: "xtrace",
+    OLDPWD: "/nowhere",
+    "-u": "an option?",
+    "odd.name": "",
+    E0: "${E1} \\n # 'a'  \"b\"\té",
+    LONG: "x".repeat(100_000),
+  };
+  const none = Object.fromEntries(
+    Object.keys(Deno.env.toObject()).map((name) => [name, undefined]),
+  );
+  for (const env of [wanted, {}]) {
+    await using child = spawn("/usr/bin/env", [], { env: { ...none, ...env } });
+    const lines = Object.entries(env).map(([name, value]) => `${name}=${value}\r\n`);
+    assertEquals(await rest(child), lines.join(""));
+  }
+});
+
+Deno.test("a program whose path has an equals sign is run", async () => {
+  const folder = await Deno.makeTempDir({ prefix: "a=b" });
+  try {
+    await Deno.symlink("/bin/echo", `${folder}/echo`);
+    await using child = spawn(`${folder}/echo`, ["c=d"]);
+    assertEquals(await rest(child), "c=d\r\n");
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
+});
+
 Deno.test("a child inherits no other descriptor, and the shell leaves none", async () => {
   await using child = spawn("sleep", ["600"]);
   const folder = `/proc/${child.pid}`;
