@@ -2,6 +2,7 @@
 
 import type { Device } from "../device/device.ts";
 import { checkWait, timeoutError, type Wait } from "../device/wait.ts";
+import { read } from "../ffi/descriptors.ts";
 import { libc } from "../ffi/libc.ts";
 import { SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
@@ -12,14 +13,12 @@ import type { Termios } from "../posix/termios.ts";
 import { openTerminal } from "./controlling.ts";
 import { pauseReads } from "./hand_over.ts";
 import { enterMode, type Mode } from "./modes.ts";
-import { type Command, Secret, SECRET_LIMIT } from "./secret.ts";
+import { type Command, Secret } from "./secret.ts";
 import { suspend } from "./signals.ts";
 import { stepOut } from "./stack.ts";
 
 const ACTION = "read a password";
 
-/** Up to this length a secret is read byte by byte, so that keys typed after Enter stay unread. */
-const PASTE = 4096;
 /** After a failure, input is dropped until it pauses this long, within a limit. */
 const QUIET_MS = 50, DROP_MS = 2000;
 /** Time for a listener to act on the signal that we send, before we reject. */
@@ -52,9 +51,7 @@ export async function readPassword(prompt: string, wait?: Wait): Promise<string>
     await signalJob(command === "quit" ? SIGNALS.SIGQUIT : SIGNALS.SIGINT);
     throw new Deno.errors.Interrupted(`Cannot ${ACTION}: the user interrupted it`);
   }
-  const { text } = secret;
-  if (text !== undefined) return text;
-  throw new RangeError(`Cannot ${ACTION}: it is longer than the limit of ${SECRET_LIMIT} bytes`);
+  return secret.text(ACTION);
 }
 
 async function ask(prompt: string, secret: Secret, wait: Wait): Promise<Command> {
@@ -64,12 +61,15 @@ async function ask(prompt: string, secret: Secret, wait: Wait): Promise<Command>
   try {
     const { OPOST, ONLCR } = target.oflag;
     const translates = (~getAttributes(ACTION, terminal.fd).oflag & (OPOST | ONLCR)) === 0;
-    mode = enterMode(terminal, hideKeys, { enter: prompt, leave: translates ? "\n" : "\r\n" });
+    mode = enterMode(terminal, hideKeys, {
+      enter: prompt,
+      leave: translates ? "\n" : "\r\n",
+      // The prompt is back, so the user starts again.
+      onResume: () => secret.clear(),
+    });
     return command = await readKeys(terminal, mode, secret, wait);
   } finally {
-    if (mode && command !== "end" && (command !== "enter" || secret.length >= PASTE)) {
-      await dropInput(terminal);
-    }
+    if (mode && command !== "enter" && command !== "end") await dropInput(terminal);
     mode?.restore();
     resumeOthers();
     await terminal.close();
@@ -90,31 +90,29 @@ async function readKeys(
 ): Promise<Command> {
   const { timeout = Infinity, signal } = wait;
   const deadline = performance.now() + timeout;
-  const buffer = new Uint8Array(PASTE);
+  // Byte by byte, so that keys typed after Enter stay for whoever reads next.
+  const key = new Uint8Array(1);
   while (true) {
-    const room = secret.length < PASTE ? buffer.subarray(0, 1) : buffer;
     const left = Math.max(deadline - performance.now(), 0);
-    const count = await terminal.read(room, { timeout: left, signal }).catch((error: unknown) => {
+    const count = await terminal.read(key, { timeout: left, signal }).catch((error: unknown) => {
       throw isTimeout(error) && !signal?.aborted ? timeoutError(ACTION, timeout) : error;
     });
     if (count === null) return "end";
     const { cc } = mode.previous;
-    for (const byte of room.subarray(0, count)) {
-      const command = secret.type(byte, cc);
-      if (command === undefined) continue;
-      if (command !== "suspend") return command;
-      // As the terminal itself would, forget the line. The prompt comes back with the mode.
+    let command: Command | undefined;
+    // All that is waiting, in this turn: a signal must not find half a paste for the shell to read.
+    do command = secret.type(key[0], cc); while (!command && read(terminal.fd, key) === 1);
+    if (command === "suspend") {
       secret.clear();
       await dropInput(terminal);
       suspend();
-      break;
-    }
+    } else if (command) return command;
   }
 }
 
 /** Reads on with echo still off, because the rest of a paste may be on its way. */
 async function dropInput(terminal: Device): Promise<void> {
-  const buffer = new Uint8Array(PASTE);
+  const buffer = new Uint8Array(4096);
   const end = performance.now() + DROP_MS;
   const drop = (): Promise<number | null> => terminal.read(buffer, { timeout: QUIET_MS });
   while (performance.now() < end && await drop().catch(() => null) !== null);

@@ -3,7 +3,7 @@
 import { target } from "../platform/mod.ts";
 
 /** The longest password, in bytes. */
-export const SECRET_LIMIT: number = 1024 * 1024;
+const LIMIT = 1024 * 1024;
 
 /** A key that the editor leaves to its caller. */
 export type Command = "enter" | "end" | "interrupt" | "quit" | "suspend";
@@ -15,14 +15,17 @@ export class Secret {
   readonly #bytes: number[] = [];
   #overflowed = false;
 
-  get length(): number {
-    return this.#bytes.length;
-  }
-
-  /** The text so far, or `undefined` if it passed the limit. */
-  get text(): string | undefined {
-    if (this.#overflowed) return undefined;
-    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(Uint8Array.from(this.#bytes));
+  /** The text so far. It throws rather than give other text than was typed. */
+  text(action: string): string {
+    if (this.#overflowed) {
+      throw new RangeError(`Cannot ${action}: it is longer than the limit of ${LIMIT} bytes`);
+    }
+    const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+    try {
+      return decoder.decode(Uint8Array.from(this.#bytes));
+    } catch {
+      throw new TypeError(`Cannot ${action}: it is not UTF-8; set the terminal to that encoding`);
+    }
   }
 
   clear(): void {
@@ -38,13 +41,13 @@ export class Secret {
     if (is(VINTR)) return "interrupt";
     if (is(VQUIT)) return "quit";
     if (is(VSUSP)) return "suspend";
-    if (is(VEOF)) return this.length === 0 ? "end" : undefined;
+    if (is(VEOF)) return this.#bytes.length === 0 ? "end" : undefined;
 
     if (is(VKILL)) this.clear();
     else if (is(VWERASE)) this.#eraseWord();
     // Terminals disagree on what the Backspace key sends, and nobody can see that it failed.
     else if (is(VERASE) || byte === BACKSPACE || byte === DELETE) this.#eraseCharacter();
-    else if (this.length < SECRET_LIMIT) this.#bytes.push(byte);
+    else if (this.#bytes.length < LIMIT) this.#bytes.push(byte);
     else this.#overflowed = true;
     return undefined;
   }
@@ -56,6 +59,6 @@ export class Secret {
 
   #eraseWord(): void {
     while (this.#bytes.at(-1) === SPACE) this.#bytes.pop();
-    while (this.length > 0 && this.#bytes.at(-1) !== SPACE) this.#bytes.pop();
+    while (this.#bytes.length > 0 && this.#bytes.at(-1) !== SPACE) this.#bytes.pop();
   }
 }

@@ -4,6 +4,7 @@ import { checkSignal } from "../device/wait.ts";
 import { isControlling } from "../ffi/jobs.ts";
 import { checkSupported } from "../ffi/libc.ts";
 import { checkOptions } from "../posix/check.ts";
+import { DisconnectedError } from "../posix/errors.ts";
 import { descriptorOf, type Fd } from "../posix/fd.ts";
 import { tcgetwinsize, type WinSize } from "../posix/winsize.ts";
 import { openTerminal } from "./controlling.ts";
@@ -19,7 +20,8 @@ const ACTION = "watch the size";
 const POLL_MS = 100;
 
 /**
- * Yields a terminal's size now, and then at each change. A slow consumer gets the latest.
+ * Yields a terminal's size now, and then at each change. A slow consumer gets the latest. It ends
+ * when the terminal hangs up.
  *
  * The controlling terminal, which is the default, is followed by its signals, and that does not
  * keep the process alive. Any other terminal sends none, so it is polled ten times a second.
@@ -69,6 +71,8 @@ async function* watch(fd: Fd, signal: AbortSignal | undefined): AsyncGenerator<W
         yield size;
       }
     }
+  } catch (error) {
+    if (!(error instanceof DisconnectedError)) throw error;
   } finally {
     stop();
   }

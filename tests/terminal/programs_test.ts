@@ -1,0 +1,104 @@
+// Whole programs on their controlling terminal.
+import { assert, assertEquals, assertLess, assertStringIncludes } from "@std/assert";
+import { PATIENCE_MS } from "../support/deadline.ts";
+import { denoRun, denoTest } from "../support/deno.ts";
+import { drive } from "../support/drive.ts";
+import { native, needs, program } from "../support/needs.ts";
+import { fixture, Session } from "./fixtures/session.ts";
+
+const pathOf = (name: string) => new URL(`fixtures/${name}`, import.meta.url);
+const run = (name: string, line?: string) => Session.running(fixture("uses.ts", name), line);
+
+async function assertEnds(session: Session) {
+  assertEquals(await session.status(), 0);
+  session.assertRestored();
+}
+
+Deno.test("openTerminal gives keys to a program whose stdin is a pipe", async () => {
+  await using session = await run("piped", 'echo items | "$@"');
+  await session.waitFor("<in>");
+  await session.type("k");
+  await session.waitFor("items and k.");
+  await assertEnds(session);
+});
+
+Deno.test(needs("openTerminal says when there is no terminal", program("setsid")), async () => {
+  const { command, args } = fixture("uses.ts", "detached");
+  const { stdout } = await new Deno.Command("setsid", { args: [command, ...args] }).output();
+  assertStringIncludes(
+    new TextDecoder().decode(stdout),
+    "NotATerminalError: Cannot open the terminal: this process has no controlling terminal",
+  );
+});
+
+Deno.test("inside handOver, Deno's permission prompt can be answered", async () => {
+  await using session = await run("permission");
+  await session.waitFor(/<in><\/in>.*Allow\?.*> /s);
+  await session.type("y\r");
+  await session.waitFor("<in>env granted.");
+  await assertEnds(session);
+});
+
+Deno.test("handOver makes a descriptor that a child was given non-blocking again", async () => {
+  await using session = await run("lend");
+  await session.waitFor("TimeoutError");
+  await assertEnds(session);
+});
+
+Deno.test("handOver pauses a read of the controlling terminal that has no mode", async () => {
+  await using session = await run("unmoded");
+  await session.waitFor("editing");
+  await session.type("one\r");
+  await session.waitFor("edited <one>");
+  await session.type("two\r");
+  await session.waitFor("read two");
+});
+
+Deno.test("Deno's setRaw inside a mode keeps it, but Deno's exit then puts the mode back", async () => {
+  await using session = await run("setRaw");
+  await session.waitFor("same=true.");
+  assertEquals(await session.status(), 0);
+  assert(session.isRaw, "This limit is gone: take it out of the guide");
+});
+
+for (
+  const [name, cure] of [["setRawFirst", "before the mode"], ["setRawInHandOver", "in handOver"]]
+) {
+  Deno.test(`with Deno's first setRaw ${cure}, the terminal is restored at exit`, async () => {
+    await using session = await run(name);
+    await session.waitFor("same=true.");
+    await assertEnds(session);
+  });
+}
+
+for (const [name, way] of [["worker", "ends"], ["failingWorker", "throws"]]) {
+  Deno.test(`a mode in a Worker ends when its scope ${way}`, async () => {
+    const program = denoRun(pathOf("uses.ts"), [name], ["--allow-ffi", "--allow-read"]);
+    await using session = await Session.running(program);
+    await session.waitFor("<in>");
+    assert(session.isRaw);
+    await session.type("k");
+    await session.waitFor("worker read 107.\r\n</in>");
+    await assertEnds(session);
+  });
+}
+
+Deno.test("a user's tests pass with the sanitizers on", async () => {
+  await using tests = drive(denoTest(pathOf("sanitized.ts")));
+  await tests.waitFor("<in></in><in>");
+  await tests.type("k");
+  await tests.waitFor("Password: ");
+  await tests.type("secret\r");
+  await tests.waitFor("3 passed | 0 failed");
+  assertEquals((await tests.ended()).code, 0);
+});
+
+Deno.test(needs("10,000 rounds leak no descriptor, listener or memory", native), async () => {
+  const flags = ["-A", "--v8-flags=--expose-gc"];
+  await using rounds = drive(denoRun(pathOf("rounds.ts"), ["10000"], flags));
+  const [, json] = await rounds.waitFor(/held=(.*\])\./, 4 * PATIENCE_MS);
+  const [before, after] = JSON.parse(json);
+  assertEquals({ ...after, bytes: 0 }, { ...before, bytes: 0 });
+  // One small object kept from each round would be more.
+  assertLess(after.bytes - before.bytes, 10_000 * 50);
+});
