@@ -1,0 +1,74 @@
+import { assertEquals, assertGreaterOrEqual } from "@std/assert";
+import { tcsendbreak } from "@tty/termios";
+import { openSerial } from "@tty/termios/serial";
+import { stty } from "@tty/termios/stty";
+import { until } from "../support/deadline.ts";
+import {
+  changes,
+  chip,
+  FTDI,
+  guestTest,
+  type Hardware,
+  PATIENCE,
+  receive,
+  send,
+  sendBreak,
+  text,
+  UART,
+} from "./bench.ts";
+
+function assertOneBreak(hardware: Hardware, milliseconds: number) {
+  const seen = changes(hardware, "break");
+  assertEquals(seen.map(({ changed }) => changed), [{ break: true }, { break: false }]);
+  // The guest's clock and QEMU's are not the same one.
+  assertGreaterOrEqual(seen[1].time - seen[0].time, 0.95 * milliseconds);
+}
+
+for (const hardware of [UART, FTDI]) {
+  const { name, path } = hardware;
+
+  guestTest(`sendBreak holds the line of ${name} for as long as asked`, async () => {
+    await using port = await openSerial(path, { baud: 9600, format: "7E2" });
+    await port.sendBreak();
+    assertOneBreak(hardware, 250);
+    await port.sendBreak(700);
+    assertOneBreak(hardware, 700);
+  });
+
+  guestTest(`tcsendbreak holds the line of ${name}`, async () => {
+    await using port = await openSerial(path, { baud: 9600 });
+    tcsendbreak(port);
+    assertOneBreak(hardware, 250);
+    tcsendbreak(port, 600);
+    assertOneBreak(hardware, 600);
+  });
+
+  guestTest(`a write to ${name} waits for the end of an earlier break`, async () => {
+    await using port = await openSerial(path, { baud: 9600 });
+    const sent = Promise.all([port.sendBreak(1000), port.write("after", PATIENCE)]);
+    assertEquals(text(await receive(hardware, 5)), "after");
+    assertOneBreak(hardware, 1000);
+    await sent;
+  });
+
+  guestTest(`closing ${name} during a break releases the line`, async () => {
+    await using port = await openSerial(path, { baud: 9600 });
+    const ended = Promise.allSettled([port.sendBreak(600_000)]);
+    await until(() => chip(hardware).break, "the break");
+    await port.close();
+    assertEquals(chip(hardware).break, false);
+    assertEquals((await ended)[0].reason.name, "BadResource");
+  });
+}
+
+// QEMU's FTDI reports a break in a form that Linux ignores.
+guestTest("a break that the 16550 receives reads as 0, or as ff 00 00 under PARMRK", async () => {
+  await using port = await openSerial(UART.path, { baud: 9600 });
+  sendBreak(UART);
+  assertEquals([...await port.readExactly(1, PATIENCE)], [0]);
+  stty(port, "parmrk inpck");
+  sendBreak(UART);
+  assertEquals([...await port.readExactly(3, PATIENCE)], [0xff, 0, 0]);
+  send(UART, "x");
+  assertEquals(text(await port.readUntil("x", PATIENCE)), "x");
+});
