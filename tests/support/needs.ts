@@ -17,7 +17,10 @@ export function needs(name: string, ...all: Need[]): { name: string; ignore: boo
 /** A need of your own. `holds` is asked once, and only if a test gets as far as this need. */
 export function need(reason: string, holds: () => boolean): Need {
   let held: boolean | undefined;
-  return () => (held ??= holds()) ? undefined : reason;
+  return () => {
+    held ??= holds();
+    return held ? undefined : reason;
+  };
 }
 
 /** The rig that runs the tests (`arm64`, `glibc`, `oldest`, `uart`, ...), or "" for none. */
