@@ -46,7 +46,6 @@ const COMMON = {
   tcflow: int("i32", "i32"),
   tcgetpgrp: int("i32"),
   tcsetpgrp: int("i32", "i32"),
-  tcgetsid: int("i32"),
   isatty: int("i32"),
   ttyname_r: int("i32", "buffer", "usize"),
 
@@ -112,6 +111,7 @@ const LINUX = {
 
 const DARWIN = {
   _NSGetEnviron: pointer(),
+  tcgetsid: int("i32"),
   kqueue: int(),
   kevent: int("i32", "buffer", "i32", "buffer", "i32", "buffer"),
   // The plain `select` refuses descriptors above 1023.

@@ -281,6 +281,7 @@ export default {
     EPOLLOUT: 4,
     EPOLLONESHOT: 0x40000000,
     POLLHUP: 0x10,
+    TIOCGSID: 0x5429,
     SYS_pidfd_open: 0x1b2,
     AT_FDCWD: -100,
     STATX_GID: 0x10,

@@ -1,7 +1,7 @@
 // What a terminal is, and which session and job it belongs to.
 
 import { isTerminal, pathOf } from "../ffi/descriptors.ts";
-import { isBackground } from "../ffi/jobs.ts";
+import { isBackground, sessionOf } from "../ffi/jobs.ts";
 import { retry } from "../ffi/libc.ts";
 import { target } from "../platform/mod.ts";
 import { checkInteger } from "./check.ts";
@@ -98,7 +98,7 @@ export function tcsetpgrp(fd: Fd, group: number): void {
 export function tcgetsid(fd: Fd): number {
   const action = "get the session";
   const number = descriptorOf(action, fd);
-  return checked(action, "tcgetsid", number, retry((c) => c.tcgetsid(number)));
+  return checked(action, "tcgetsid", number, sessionOf(number));
 }
 
 function checked(action: string, syscall: string, fd: number, result: number): number {

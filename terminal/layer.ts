@@ -3,6 +3,7 @@
 import { CONTROLLING_PATH } from "../device/open.ts";
 import { close, duplicate, pathOf } from "../ffi/descriptors.ts";
 import { isBackground, isControlling } from "../ffi/jobs.ts";
+import { libc } from "../ffi/libc.ts";
 import { slaveOf } from "../ffi/pty.ts";
 import { settings } from "../ffi/settings.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
@@ -21,6 +22,8 @@ export interface Recipe {
   readonly enter?: string;
   readonly leave?: string;
   readonly onResume?: () => void;
+  /** Whether unread input is a secret, which whoever has the terminal next must not get. */
+  readonly isSecret?: boolean;
 }
 
 export const ENTER = "enter the mode";
@@ -95,13 +98,14 @@ export class Layer {
    * But a signal to the whole job can stop or end our parent first, and the shell then takes the
    * terminal before we have left it. So at a signal, or with the parent gone, it leaves even then.
    */
-  leave(next: Termios, atSignal: boolean = false): void {
+  leave(next: Termios, atSignal: boolean = false, dropsInput: boolean = false): void {
     this.isActive = false;
     const isRacing = atSignal || Deno.ppid !== this.#parent;
     if (!isRacing && isBackground(this.fd)) return;
     // The shell may take the terminal at any moment, and using it would then stop us halfway.
     const putBack = isRacing ? setAction(SIGNALS.SIGTTOU, "ignore") : undefined;
     try {
+      if (dropsInput) libc().tcflush(this.fd, target.other.TCIFLUSH);
       writeSequence(this.fd, this.recipe.leave);
       if (isRacing && this.#wasReplaced()) return;
       // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
@@ -117,7 +121,7 @@ export class Layer {
     this.isActive = false;
     const current = getAttributes(LEAVE, this.fd);
     if (!isBackground(this.fd)) this.after = current;
-    this.leave(this.before!, atSignal);
+    this.leave(this.before!, atSignal, this.recipe.isSecret);
   }
 
   close(): void {

@@ -6,7 +6,7 @@ import { descriptorOf, type Fd } from "../posix/fd.ts";
 import { cfmakecbreak, cfmakeraw } from "../posix/presets.ts";
 import { copyTermios, type Termios } from "../posix/termios.ts";
 import { whenOf } from "../posix/update.ts";
-import { ENTER, type Layer } from "./layer.ts";
+import { ENTER, type Layer, type Recipe } from "./layer.ts";
 import { push, remove } from "./stack.ts";
 
 /** Options of every mode. */
@@ -56,7 +56,12 @@ export function enterMode(fd: Fd, edit: (t: Termios) => void, options: ModeOptio
   checkOptional(ENTER, "enter", enter, "string");
   checkOptional(ENTER, "leave", leave, "string");
   checkOptional(ENTER, "onResume", onResume, "function");
-  return new Handle(push(number, { edit, when: whenOf(ENTER, options), enter, leave, onResume }));
+  return startMode(number, { edit, when: whenOf(ENTER, options), enter, leave, onResume });
+}
+
+/** `enterMode`, for arguments that are known to be good. */
+export function startMode(fd: number, recipe: Recipe): Mode {
+  return new Handle(push(fd, recipe));
 }
 
 /**

@@ -12,7 +12,7 @@ import { cfmakecbreak } from "../posix/presets.ts";
 import type { Termios } from "../posix/termios.ts";
 import { openTerminal } from "./controlling.ts";
 import { pauseReads } from "./hand_over.ts";
-import { enterMode, type Mode } from "./modes.ts";
+import { type Mode, startMode } from "./modes.ts";
 import { type Command, Secret } from "./secret.ts";
 import { suspend } from "./signals.ts";
 import { stepOut } from "./stack.ts";
@@ -61,7 +61,10 @@ async function ask(prompt: string, secret: Secret, wait: Wait): Promise<Command>
   try {
     const { OPOST, ONLCR } = target.oflag;
     const translates = (~getAttributes(ACTION, terminal.fd).oflag & (OPOST | ONLCR)) === 0;
-    mode = enterMode(terminal, hideKeys, {
+    mode = startMode(terminal.fd, {
+      edit: hideKeys,
+      when: target.other.TCSADRAIN,
+      isSecret: true,
       enter: prompt,
       leave: translates ? "\n" : "\r\n",
       // The prompt is back, so the user starts again.
@@ -100,7 +103,7 @@ async function readKeys(
     if (count === null) return "end";
     const { cc } = mode.previous;
     let command: Command | undefined;
-    // All that is waiting, in this turn: a signal must not find half a paste for the shell to read.
+    // A promise for each byte would make a long paste slow.
     do command = secret.type(key[0], cc); while (!command && read(terminal.fd, key) === 1);
     if (command === "suspend") {
       secret.clear();

@@ -4,9 +4,8 @@ import { assertSpyCalls, spy } from "@std/testing/mock";
 import * as ffi from "../../ffi/mod.ts";
 import { tcgetattr, TermiosError } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
-import { until } from "../support/deadline.ts";
 import { denoRun, denoTest, type Invocation } from "../support/deno.ts";
-import { drive } from "../support/drive.ts";
+import { answerYes, drive } from "../support/drive.ts";
 import { LIBC_PATH, real, replaceInLibc } from "../support/libc.ts";
 import { needs, notOnRig } from "../support/needs.ts";
 
@@ -73,11 +72,7 @@ Deno.test("a yes at Deno's permission prompt is enough", async () => {
   const env = { DENO_NO_PROMPT: undefined };
   await using program = drive(denoRun(fixture("twice.ts"), [], []), { env });
   await program.waitFor("Allow?");
-  // Deno drops keys that come too soon after its question.
-  await until(async () => {
-    await program.type("y\r");
-    return await program.waitFor("Granted", 500).then(() => true, () => false);
-  }, "Deno to take the answer");
+  await answerYes(program);
   const [, outcome] = await program.waitFor(/(true|Error.*|NotCapable.*)\r/);
   assertEquals(outcome, "true");
 });

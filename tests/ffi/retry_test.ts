@@ -19,6 +19,7 @@ const C_FUNCTIONS: Record<string, string> = {
   updateAttributes: "tcsetattr",
   tcgetwinsize: "ioctl",
   tcsetwinsize: "ioctl",
+  tcgetsid: target.os === "linux" ? "ioctl" : "tcgetsid",
 };
 /** These fail on a terminal that is not the controlling one, so their last attempt is made up. */
 const JOB_CONTROL = ["tcgetpgrp", "tcsetpgrp", "tcgetsid"];

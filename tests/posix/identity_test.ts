@@ -1,5 +1,6 @@
 // What a terminal is, and whose it is.
 import { assert, assertEquals, assertMatch, assertNotEquals, assertThrows } from "@std/assert";
+import { close, open } from "../../ffi/descriptors.ts";
 import * as termios from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { denoRun, shellLine } from "../support/deno.ts";
@@ -79,6 +80,17 @@ Deno.test("a terminal that is not the controlling one is said to be so", async (
     const error = assertThrows(() => call(pty.slave), TermiosError, why) as termios.TermiosError;
     assertEquals([error.name, error.code, error.fd], ["TermiosError", "ENOTTY", pty.slave.fd]);
   }
+});
+
+Deno.test(needs("a device that answers EINVAL spoils no later tcgetsid", linux), async () => {
+  await using pty = openPty();
+  const random = open("/dev/urandom", 0);
+  try {
+    assertThrows(() => tcgetsid(random), TermiosError);
+  } finally {
+    close(random);
+  }
+  assertThrows(() => tcgetsid(pty.master), TermiosError, "ENOTTY");
 });
 
 Deno.test("a new window size sends the foreground job SIGWINCH", async () => {

@@ -5,7 +5,7 @@
 //     await shell.type("exit 3\r");
 //     assertEquals((await shell.ended()).code, 3);
 import { type PtyProcess, spawn, type SpawnOptions } from "../../pty/mod.ts";
-import { PATIENCE_MS, within } from "./deadline.ts";
+import { PATIENCE_MS, until, within } from "./deadline.ts";
 import type { Invocation } from "./deno.ts";
 
 const LONGEST_SHOWN = 4000;
@@ -14,6 +14,14 @@ const LONGEST_SHOWN = 4000;
 export function drive({ command, args }: Invocation, options: SpawnOptions = {}): Driven {
   const env = { TERM: "xterm", NO_COLOR: "1", ...options.env };
   return new Driven(spawn(command, args, { ...options, env }));
+}
+
+/** Answers Deno's permission prompt, which drops keys that come too soon after its question. */
+export function answerYes(program: Driven): Promise<void> {
+  return until(async () => {
+    await program.type("y\r");
+    return await program.waitFor("Granted", 500).then(() => true, () => false);
+  }, "Deno to take the answer");
 }
 
 export class Driven implements AsyncDisposable {

@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertLess, assertStringIncludes } from "@std/assert";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { denoRun, denoTest } from "../support/deno.ts";
-import { drive } from "../support/drive.ts";
+import { answerYes, drive } from "../support/drive.ts";
 import { native, needs, program } from "../support/needs.ts";
 import { fixture, Session } from "./fixtures/session.ts";
 
@@ -34,7 +34,7 @@ Deno.test(needs("openTerminal says when there is no terminal", program("setsid")
 Deno.test("inside handOver, Deno's permission prompt can be answered", async () => {
   await using session = await run("permission");
   await session.waitFor(/<in><\/in>.*Allow\?.*> /s);
-  await session.type("y\r");
+  await answerYes(session.shell);
   await session.waitFor("<in>env granted.");
   await assertEnds(session);
 });

@@ -63,7 +63,7 @@ export const SYSTEMS: Readonly<Record<string, System>> = {
         ...MACROS,
         ...words(`
           EPOLL_CLOEXEC EPOLL_CTL_ADD EPOLL_CTL_MOD EPOLL_CTL_DEL EPOLLIN EPOLLOUT EPOLLONESHOT
-          POLLHUP SYS_pidfd_open AT_FDCWD STATX_GID`),
+          POLLHUP TIOCGSID SYS_pidfd_open AT_FDCWD STATX_GID`),
       ],
       structs: {
         termios: `struct termios: ${TERMIOS_FIELDS} c_line`,

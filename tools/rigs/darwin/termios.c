@@ -223,7 +223,9 @@ EXPORT int apple_tcsetpgrp(int fd, int group) {
 
 EXPORT int apple_tcgetsid(int fd) {
   REQUIRE_TERMINAL(fd);
-  return has_no_master(fd) ? fail(ENOTTY) : checked(tcgetsid(fd));
+  int session;
+  if (has_no_master(fd)) return fail(ENOTTY);
+  return checked(ioctl(fd, TIOCGSID, &session) < 0 ? -1 : session);
 }
 
 static int request_of(int fd, unsigned long request, void *argument) {
