@@ -1,8 +1,8 @@
 // One read from the system, and what its result means.
 
 import { read } from "../ffi/descriptors.ts";
-import { isBackground } from "../ffi/jobs.ts";
 import { settings } from "../ffi/settings.ts";
+import { setAction, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { DisconnectedError } from "../posix/errors.ts";
@@ -34,17 +34,33 @@ export class Source {
   receive(action: string, buffer: Uint8Array): number | null | Pause {
     const { fd, isControlling } = this.#endpoint;
     if (this.pauses > 0) return PARKED;
-    // A read would stop the job, and no signal says when `fg` has brought a running job back.
-    if (isControlling && isBackground(fd)) return { until: performance.now() + BACKGROUND_POLL_MS };
+    if (isControlling) return this.#receiveAsJob(action, buffer);
 
     let result = read(fd, buffer);
     if (result === WOULD_BLOCK && this.expectsBytes) result = this.#spinner.spin(read, fd, buffer);
     this.expectsBytes = result >= BULK_READ;
+    return result > 0 ? result : this.#explain(action, result);
+  }
+
+  /**
+   * The shell can take the terminal at any moment, and a read would then stop the job with its
+   * modes in force. With SIGTTIN ignored, it fails instead.
+   */
+  #receiveAsJob(action: string, buffer: Uint8Array): number | null | Pause {
+    const { fd } = this.#endpoint;
+    const putBack = setAction(SIGNALS.SIGTTIN, "ignore");
+    const result = read(fd, buffer);
+    putBack();
     if (result > 0) return result;
-    return result === WOULD_BLOCK ? READY : this.#explain(action, result);
+    if (result !== -target.errno.EIO || settings.hasHungUp(fd)) {
+      return this.#explain(action, result);
+    }
+    // No signal says when `fg` has brought a running job back.
+    return { until: performance.now() + BACKGROUND_POLL_MS };
   }
 
   #explain(action: string, result: number): null | Pause {
+    if (result === WOULD_BLOCK) return READY;
     const endpoint = this.#endpoint;
     const { fd, path, kind } = endpoint;
     // With its slave closed, a master reads EIO on Linux and nothing on macOS.

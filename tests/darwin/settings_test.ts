@@ -8,7 +8,7 @@ import * as termios from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { saveSettings, stty } from "../../stty/mod.ts";
-import { descriptors } from "../support/census.ts";
+import { sockets } from "../support/census.ts";
 import { within } from "../support/deadline.ts";
 import { real, replaceInLibc } from "../support/libc.ts";
 import { run } from "../support/witness.ts";
@@ -162,11 +162,11 @@ Deno.test("a file, a pipe and /dev/null are no terminals, each with its own errn
 });
 
 Deno.test("a socket is no terminal, and finding that out writes nothing to it", async () => {
-  const before = descriptors().filter(isSocket);
+  const before = sockets();
   const socket = createSocket("udp4");
   try {
     await within(new Promise<void>((bound) => socket.bind(0, "127.0.0.1", bound)), "the socket");
-    const fd = descriptors().find((fd) => isSocket(fd) && !before.includes(fd))!;
+    const fd = sockets().find((fd) => !before.includes(fd))!;
     let writes = 0;
     using _ = replaceInLibc({ write: () => writes++ });
     const error = assertThrows(() => tcgetattr(fd), NotATerminalError);
@@ -175,14 +175,6 @@ Deno.test("a socket is no terminal, and finding that out writes nothing to it", 
     socket.close();
   }
 });
-
-function isSocket(fd: number): boolean {
-  try {
-    return Deno.statSync(`/dev/fd/${fd}`).isSocket!;
-  } catch {
-    return false;
-  }
-}
 
 Deno.test("a revoked terminal has hung up, whichever way it is open", async () => {
   await using pty = openPty();

@@ -47,8 +47,8 @@ Deno.test("the child's environment is exactly the one asked for, whatever a shel
   );
   for (const env of [wanted, {}]) {
     await using child = spawn("/usr/bin/env", [], { env: { ...none, ...env } });
-    const lines = Object.entries(env).map(([name, value]) => `${name}=${value}\r\n`);
-    assertEquals(await rest(child), lines.join(""));
+    const lines = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+    assertEquals((await rest(child)).split("\r\n").slice(0, -1).sort(), lines.sort());
   }
 });
 

@@ -3,6 +3,7 @@ import { stub } from "@std/testing/mock";
 import type { Device, Wait } from "../../device/mod.ts";
 import { updateAttributes, VMIN, VTIME } from "../../mod.ts";
 import { within } from "../support/deadline.ts";
+import { mocks, needs } from "../support/needs.ts";
 import {
   assertReads,
   assertSilent,
@@ -156,18 +157,21 @@ Deno.test("readUntilIdle does not take a busy event loop for silence", async () 
   await write;
 });
 
-Deno.test("readUntilIdle gets a byte that comes just as it looks at the clock", async () => {
-  await using pty = rawPty();
-  pty.slave.unread(bytesOf("a"));
-  let write: Promise<number> | undefined;
-  const clock = stub(performance, "now", () => {
-    clock.restore();
-    write = pty.master.write("b");
-    return performance.now();
-  });
-  assertEquals(textOf(await pty.slave.readUntilIdle(5)), "ab");
-  await write;
-});
+Deno.test(
+  needs("readUntilIdle gets a byte that comes as it looks at the clock", mocks),
+  async () => {
+    await using pty = rawPty();
+    pty.slave.unread(bytesOf("a"));
+    let write: Promise<number> | undefined;
+    const clock = stub(performance, "now", () => {
+      clock.restore();
+      write = pty.master.write("b");
+      return performance.now();
+    });
+    assertEquals(textOf(await pty.slave.readUntilIdle(5)), "ab");
+    await write;
+  },
+);
 
 Deno.test("unread puts a copy in front, the latest first", async () => {
   await using pty = rawPty();

@@ -7,7 +7,7 @@ import { openPty } from "../../pty/mod.ts";
 import { denoRun, denoTest, type Invocation } from "../support/deno.ts";
 import { answerYes, drive } from "../support/drive.ts";
 import { LIBC_PATH, real, replaceInLibc } from "../support/libc.ts";
-import { needs, notOnRig } from "../support/needs.ts";
+import { mocks, needs } from "../support/needs.ts";
 
 const { loadLibc, SYMBOLS, useLibc } = ffi;
 const fixture = (name: string) => new URL(`fixtures/${name}`, import.meta.url);
@@ -82,8 +82,6 @@ Deno.test("loadLibc satisfies the resource sanitizer, which objects without it",
   assertMatch(await output({ command, args: [...args, "--", "load"] }), /1 passed/);
   assertMatch(await output({ command, args }, false), /dynamic library/i);
 });
-
-const mocks = notOnRig("oldest", "its node:test has no mocks");
 
 Deno.test(needs("useLibc sends calls to what dlopen returned for SYMBOLS", mocks), async () => {
   await using pty = openPty();

@@ -12,13 +12,15 @@ import { spawn } from "../../pty/mod.ts";
 import { assertSilent, outcomeOf, SOON, textOf, TOO_MUCH } from "../device/fixtures/ptys.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { until, within } from "../support/deadline.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, needs, RIG } from "../support/needs.ts";
 import { exists, sh, spawnSh } from "./fixtures/children.ts";
 
 const byte = new Uint8Array(1);
 
 Deno.test("status is what Deno.Command gives for the same ending", async () => {
-  const signals = ["TERM", "KILL", "HUP", "INT", "ABRT", "USR1", "SEGV", "ALRM", "PIPE", "SYS"];
+  const signals = ["TERM", "KILL", "HUP", "INT", "ABRT", "SEGV", "ALRM", "PIPE", "USR1", "SYS"];
+  // The stand-in reports macOS's number for the last two, and Deno.Command reports Linux's.
+  if (RIG === "darwin") signals.splice(-2);
   const endings = ["exit 0", "exit 1", "exit 255", ...signals.map((name) => `kill -${name} $$`)];
   for (const ending of endings) {
     const script = `ulimit -c 0; ${ending}`;

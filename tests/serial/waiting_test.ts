@@ -28,9 +28,12 @@ async function assertEndsWhileTimersRun(call: Promise<unknown>) {
 }
 
 Deno.test(needs("forty pending reads stop no file I/O and no timer", linux, native), async () => {
-  await using stack = new AsyncDisposableStack();
-  const wires = [];
-  for (let i = 0; i < 40; i++) wires.push(stack.use(await openWire()));
+  const wires = await Promise.all(Array.from({ length: 40 }, () => openWire()));
+  await using _ = {
+    async [Symbol.asyncDispose]() {
+      for (const wire of wires) await wire[Symbol.asyncDispose]();
+    },
+  };
   const threads = countThreads();
   const lines = wires.map(({ port }) => port.readUntil("\n", PATIENCE));
 

@@ -6,16 +6,23 @@ import { assertEquals } from "@std/assert";
  * Deno opens a pair for its signals some time after it starts.
  */
 export function descriptors(): number[] {
-  const listed = [...Deno.readDirSync("/dev/fd")].map(({ name }) => Number(name));
-  return listed.filter(counts).sort((a, b) => a - b);
+  return listed().filter((fd) => isSocket(fd) === false);
 }
 
-function counts(fd: number): boolean {
+export function sockets(): number[] {
+  return listed().filter(isSocket);
+}
+
+function listed(): number[] {
+  return [...Deno.readDirSync("/dev/fd")].map(({ name }) => Number(name)).sort((a, b) => a - b);
+}
+
+function isSocket(fd: number): boolean | null {
   try {
-    return !Deno.statSync(`/dev/fd/${fd}`).isSocket;
+    return Deno.statSync(`/dev/fd/${fd}`).isSocket;
   } catch {
     // It was the listing's own.
-    return false;
+    return null;
   }
 }
 

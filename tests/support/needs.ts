@@ -42,6 +42,8 @@ export function notOnRig(rig: string, why: string): Need {
   return need(`not under test:${rig}: ${why}`, () => RIG !== rig);
 }
 
+export const mocks = notOnRig("oldest", "its node:test has no mocks");
+
 /** A program on `PATH`. */
 export function program(name: string): Need {
   return need(`needs ${name}`, () => outputOf("sh", "-c", 'command -v "$0"', name) !== undefined);

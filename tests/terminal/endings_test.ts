@@ -57,7 +57,8 @@ for (
     assertEquals([status, plain.status], [1, 1]);
     assertLeftOnce(transcript);
     const trace = transcript.split(LEFT)[1];
-    assertMatch(trace, /^error: Uncaught.*(the cause|call stack).*\r\n/);
+    // Deno 2.0 says "null" for a throw in an unload listener.
+    assertMatch(trace, /^error: Uncaught.*(the cause|call stack|null).*\r\n/);
     assertEquals(trace, plain.transcript.split(/pid=\d+\.\r\n/)[1]);
   });
 }

@@ -3,7 +3,7 @@ import { assert, assertEquals, assertLess, assertStringIncludes } from "@std/ass
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { denoRun, denoTest } from "../support/deno.ts";
 import { answerYes, drive } from "../support/drive.ts";
-import { native, needs, program } from "../support/needs.ts";
+import { native, needs, notOnRig, program } from "../support/needs.ts";
 import { fixture, Session } from "./fixtures/session.ts";
 
 const pathOf = (name: string) => new URL(`fixtures/${name}`, import.meta.url);
@@ -39,7 +39,9 @@ Deno.test("inside handOver, Deno's permission prompt can be answered", async () 
   await assertEnds(session);
 });
 
-Deno.test("handOver makes a descriptor that a child was given non-blocking again", async () => {
+const lends = notOnRig("oldest", "its Deno.Command takes no descriptor");
+
+Deno.test(needs("handOver makes a lent descriptor non-blocking again", lends), async () => {
   await using session = await run("lend");
   await session.waitFor("TimeoutError");
   await assertEnds(session);
@@ -93,12 +95,17 @@ Deno.test("a user's tests pass with the sanitizers on", async () => {
   assertEquals((await tests.ended()).code, 0);
 });
 
-Deno.test(needs("10,000 rounds leak no descriptor, listener or memory", native), async () => {
-  const flags = ["-A", "--v8-flags=--expose-gc"];
-  await using rounds = drive(denoRun(pathOf("rounds.ts"), ["10000"], flags));
-  const [, json] = await rounds.waitFor(/held=(.*\])\./, 4 * PATIENCE_MS);
-  const [before, after] = JSON.parse(json);
-  assertEquals({ ...after, bytes: 0 }, { ...before, bytes: 0 });
-  // One small object kept from each round would be more.
-  assertLess(after.bytes - before.bytes, 10_000 * 50);
-});
+const counts = notOnRig("oldest", "it cannot list an event's listeners");
+
+Deno.test(
+  needs("10,000 rounds leak no descriptor, listener or memory", native, counts),
+  async () => {
+    const flags = ["-A", "--v8-flags=--expose-gc"];
+    await using rounds = drive(denoRun(pathOf("rounds.ts"), ["10000"], flags));
+    const [, json] = await rounds.waitFor(/held=(.*\])\./, 4 * PATIENCE_MS);
+    const [before, after] = JSON.parse(json);
+    assertEquals({ ...after, bytes: 0 }, { ...before, bytes: 0 });
+    // One small object kept from each round would be more.
+    assertLess(after.bytes - before.bytes, 10_000 * 50);
+  },
+);
