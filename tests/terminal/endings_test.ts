@@ -59,7 +59,10 @@ for (
     const trace = transcript.split(LEFT)[1];
     // Deno 2.0 says "null" for a throw in an unload listener.
     assertMatch(trace, /^error: Uncaught.*(the cause|call stack|null).*\r\n/);
-    assertEquals(trace, plain.transcript.split(/pid=\d+\.\r\n/)[1]);
+    // The column at which a stack overflows differs from run to run.
+    const [ours, theirs] = [trace, plain.transcript.split(/pid=\d+\.\r\n/)[1]]
+      .map((text) => text.replace(/ +\^|:\d+\)/g, ""));
+    assertEquals(ours, theirs);
   });
 }
 
