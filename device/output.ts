@@ -20,6 +20,9 @@ export const STALL_MS = 2000;
 const LOOK_MS = 50;
 const BITS_A_BYTE = 10;
 
+/** Even a non-blocking `write` goes on for as long as a fast device keeps up, so each is capped. */
+const MOST_A_WRITE = 32 * 1024;
+
 export class Output {
   readonly lane: Lane;
   readonly #endpoint: Endpoint;
@@ -109,7 +112,8 @@ export class Output {
       if (endpoint.kind === "master" && settings.hasHungUp(fd)) {
         throw disconnectedError(action, "write", endpoint);
       }
-      const rest = sent === 0 ? bytes : bytes.subarray(sent, total);
+      const end = Math.min(sent + MOST_A_WRITE, total);
+      const rest = end - sent === bytes.length ? bytes : bytes.subarray(sent, end);
       let result = write(fd, rest);
       if (result === WOULD_BLOCK) result = this.#spinner.spin(write, fd, rest);
       if (result === WOULD_BLOCK || result === 0) yield READY;

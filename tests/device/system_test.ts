@@ -103,3 +103,17 @@ Deno.test(
     stuck[Symbol.dispose]();
   },
 );
+
+Deno.test("a long write to a device that always keeps up still lets its timeout fire", async () => {
+  await using pty = rawPty();
+  using _ = replaceInLibc({
+    // About 30 MB a second, and never a short write.
+    write(fd, bytes, count) {
+      if (fd !== pty.slave.fd) return real.write(fd, bytes, count);
+      for (const end = performance.now() + Number(count) / 30_000; performance.now() < end;);
+      return Number(count);
+    },
+  });
+  const error = await assertRejects(() => pty.slave.write(new Uint8Array(1 << 27), { timeout: 5 }));
+  assertEquals((error as Error).name, "TimeoutError");
+});
