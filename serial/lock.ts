@@ -1,6 +1,7 @@
 // Locks a port in both ways that other tools respect: `flock`, which picocom and pyserial ask for,
 // and TIOCEXCL, with which the kernel refuses further opens.
 
+import { exitWatcher } from "../device/exits.ts";
 import { busyError } from "../device/open.ts";
 import { ioctl } from "../ffi/descriptors.ts";
 import { retry } from "../ffi/libc.ts";
@@ -10,8 +11,6 @@ import { terminalError } from "../posix/failure.ts";
 
 const { LOCK_EX, LOCK_NB, LOCK_UN, TIOCEXCL, TIOCNXCL } = target.system;
 const { EAGAIN, EBUSY } = target.errno;
-
-const ENDINGS = ["unload", "error", "unhandledrejection"];
 
 /** Throws if someone else has the port. Takes the locks if `exclusive`, and returns their end. */
 export function claim(action: string, fd: number, path: string, exclusive: boolean): () => void {
@@ -26,18 +25,14 @@ export function claim(action: string, fd: number, path: string, exclusive: boole
   if (excluded === -EBUSY) throw busyError(action, "ioctl", excluded, path);
   if (excluded < 0) throw terminalError(action, "ioctl", excluded, { fd, path });
 
-  // TIOCEXCL lasts until the terminal's last close, which on a pty is long after ours. So it is
-  // lifted at an uncaught error too, which fires no `unload`, and set again if the process lives.
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const lift = (): void => {
+  // TIOCEXCL lasts until the terminal's last close, which on a pty is long after ours.
+  const exits = exitWatcher(() => {
     ioctl(fd, TIOCNXCL);
-    clearTimeout(timer);
-    timer = setTimeout(() => ioctl(fd, TIOCEXCL));
-  };
-  for (const type of ENDINGS) addEventListener(type, lift);
+    return (): void => void ioctl(fd, TIOCEXCL);
+  });
+  exits.start();
   return (): void => {
-    for (const type of ENDINGS) removeEventListener(type, lift);
-    clearTimeout(timer);
+    exits.stop();
     ioctl(fd, TIOCNXCL);
     retry((c) => c.flock(fd, LOCK_UN));
   };

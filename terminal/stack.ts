@@ -1,12 +1,12 @@
 // Every mode of this thread, outermost first: how they nest, end, step out and come back.
 
+import { exitWatcher } from "../device/exits.ts";
 import { BACKGROUND_POLL_MS } from "../device/source.ts";
 import { isBackground } from "../ffi/jobs.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { DisconnectedError } from "../posix/errors.ts";
 import type { Termios } from "../posix/termios.ts";
 import { edited } from "../posix/update.ts";
-import { exitWatcher } from "./exits.ts";
 import { ENTER, identityOf, isSame, Layer, type Recipe } from "./layer.ts";
 
 const layers: Layer[] = [];

@@ -21,12 +21,12 @@ import {
 } from "../../mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { until, within } from "../support/deadline.ts";
-import { linux, needs } from "../support/needs.ts";
+import { cmspar, linux, needs } from "../support/needs.ts";
 import * as mock from "./fixtures/driver.ts";
 import { CTS, DCD, DSR, DTR, MockDriver, RI, RTS } from "./fixtures/driver.ts";
 import { assertTimesOut, PATIENCE } from "./fixtures/wire.ts";
 
-Deno.test(needs("each format sets its flags, and parity is checked on input", linux), async () => {
+Deno.test(needs("each format sets its flags, and parity is checked", linux, cmspar), async () => {
   await using driver = new MockDriver();
   const mark = PARENB | PARODD | CMSPAR;
   const parities = { N: 0, E: PARENB, O: PARENB | PARODD, M: mark, S: PARENB | CMSPAR };

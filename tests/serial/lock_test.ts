@@ -6,11 +6,12 @@ import { openPty, type Pty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { until } from "../support/deadline.ts";
-import { linux, needs, program, pyserial, pythonCommand } from "../support/needs.ts";
+import { linux, needs, notOnRig, program, pyserial, pythonCommand } from "../support/needs.ts";
 import { opener, outputOf, start } from "./fixtures/others.ts";
 
 const [TIOCEXCL, TIOCNXCL] = [0x540c, 0x540d];
 const flock = program("flock");
+const WITNESSES = [linux, flock, notOnRig("arm64", "qemu-user lacks TIOCGEXCL")];
 
 const python = (path: string, code: string) => ({
   command: pythonCommand()!,
@@ -50,7 +51,7 @@ async function assertBusy({ path, slave }: Pty, options = {}) {
   assertEquals(tcgetattr(slave), before);
 }
 
-Deno.test(needs("a port holds both locks, and its close releases both", linux, flock), async () => {
+Deno.test(needs("a port holds both locks, and its close releases both", ...WITNESSES), async () => {
   await using pty = publicPty();
   await using port = await openSerial(pty.path, { baud: 9600 });
   assertEquals(locksOn(pty), BOTH);
@@ -103,7 +104,7 @@ for (
   });
 }
 
-Deno.test(needs("another's TIOCEXCL makes a port busy, for root too", linux, flock), async () => {
+Deno.test(needs("another's TIOCEXCL makes a port busy, for root too", ...WITNESSES), async () => {
   await using pty = publicPty();
   ioctl(pty.slave.fd, TIOCEXCL);
   await assertBusy(pty);
@@ -114,7 +115,7 @@ Deno.test(needs("another's TIOCEXCL makes a port busy, for root too", linux, flo
   assertEquals(locksOn(pty), NEITHER);
 });
 
-Deno.test(needs("exclusive: false takes no lock, and releases none", linux, flock), async () => {
+Deno.test(needs("exclusive: false takes no lock, and releases none", ...WITNESSES), async () => {
   await using pty = openPty();
   await using shared = await openSerial(pty.path, { baud: 9600, exclusive: false });
   assertEquals(locksOn(pty), NEITHER);
@@ -123,13 +124,13 @@ Deno.test(needs("exclusive: false takes no lock, and releases none", linux, floc
   assertEquals(locksOn(pty), BOTH);
 });
 
-Deno.test(needs("an open that the driver refuses releases both locks", linux, flock), async () => {
+Deno.test(needs("an open that the driver refuses releases both locks", ...WITNESSES), async () => {
   await using pty = openPty();
   await assertRejects(() => openSerial(pty.path, { baud: 9600, format: "7E1" }), Error, "PARENB");
   assertEquals(locksOn(pty), NEITHER);
 });
 
-Deno.test(needs("a child does not inherit the port or its flock", linux, flock), async () => {
+Deno.test(needs("a child does not inherit the port or its flock", linux), async () => {
   await using pty = openPty();
   await using port = await openSerial(pty.path, { baud: 9600 });
   const listing = await outputOf({ command: "ls", args: ["-l", "/proc/self/fd"] });
@@ -145,7 +146,7 @@ for (
     ["a throw in a timer", 1],
   ] as const
 ) {
-  Deno.test(needs(`another process's locks end at ${ending}`, linux, flock), async () => {
+  Deno.test(needs(`another process's locks end at ${ending}`, ...WITNESSES), async () => {
     await using pty = publicPty();
     await using holder = await start(opener(pty.path, {}, ending));
     assertEquals([holder.said, locksOn(pty)], ["opened", BOTH]);
@@ -156,7 +157,7 @@ for (
 }
 
 Deno.test(
-  needs("an error that the program handles leaves it both locks", linux, flock),
+  needs("an error that the program handles leaves it both locks", ...WITNESSES),
   async () => {
     await using pty = openPty();
     await using port = await openSerial(pty.path, { baud: 9600 });
@@ -164,7 +165,9 @@ Deno.test(
     await until(() => locksOn(pty).exclusive, "TIOCEXCL");
     assertEquals(locksOn(pty), BOTH);
 
-    dispatchEvent(new ErrorEvent("error", { cancelable: true }));
+    const handled = new ErrorEvent("error", { cancelable: true });
+    dispatchEvent(handled);
+    handled.preventDefault();
     await port.close();
     await using next = await openSerial(pty.path, { baud: 9600, exclusive: false });
     // Timers fire in order, so any that the error left has run after this one.

@@ -14,7 +14,7 @@ import { openSerial, SerialPort } from "../../serial/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { denoRun } from "../support/deno.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
-import { cc, gnuStty, linux, needs, program, root } from "../support/needs.ts";
+import { cc, cmspar, gnuStty, linux, needs, program, root } from "../support/needs.ts";
 import { kernelRates, run, setKernelRates } from "../support/witness.ts";
 import { opener, outputOf } from "./fixtures/others.ts";
 import { openWire } from "./fixtures/wire.ts";
@@ -156,16 +156,19 @@ Deno.test(needs("a denied open never says to join root's group or tty", linux), 
   assertMatch(message, /its group is (root|tty), so have its owner give it to a group/);
 });
 
-Deno.test(needs("a refused open names each setting, and changes nothing", linux), async () => {
-  await using pty = openPty();
-  const before = tcgetattr(pty.slave);
-  for (const [format, names] of [["7E1", "CSIZE PARENB"], ["8M2", "PARENB"], ["5N1", "CSIZE"]]) {
-    const error = await failedOpen(pty.path, { format, flow: "hardware" });
-    assertEquals(error instanceof SettingsRejectedError, true);
-    assertEquals(error.rejected.map(({ name }) => name).sort().join(" "), names);
-    assertEquals(tcgetattr(pty.slave), before);
-  }
-});
+Deno.test(
+  needs("a refused open names each setting, and changes nothing", linux, cmspar),
+  async () => {
+    await using pty = openPty();
+    const before = tcgetattr(pty.slave);
+    for (const [format, names] of [["7E1", "CSIZE PARENB"], ["8M2", "PARENB"], ["5N1", "CSIZE"]]) {
+      const error = await failedOpen(pty.path, { format, flow: "hardware" });
+      assertEquals(error instanceof SettingsRejectedError, true);
+      assertEquals(error.rejected.map(({ name }) => name).sort().join(" "), names);
+      assertEquals(tcgetattr(pty.slave), before);
+    }
+  },
+);
 
 Deno.test(needs("an open that wants what a pty lacks says so", linux), async () => {
   await using pty = openPty();

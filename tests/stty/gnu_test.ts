@@ -11,7 +11,7 @@ import {
 } from "../../mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { applyWords, formatSettings, saveSettings, stty } from "../../stty/mod.ts";
-import { gnuStty, linux, needs, notOnRig } from "../support/needs.ts";
+import { cmspar, gnuStty, linux, needs } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
 import {
   CHARACTER_VALUES,
@@ -58,7 +58,7 @@ function compare(ours: Pty, theirs: Pty, start: Termios, words: string[]): boole
 }
 
 function twinTest(name: string, run: (ours: Pty, theirs: Pty, fresh: Termios) => void) {
-  Deno.test(needs(name, linux, gnuStty, notOnRig("arm64", "qemu-user drops CMSPAR")), async () => {
+  Deno.test(needs(name, linux, gnuStty, cmspar), async () => {
     await using ours = openPty();
     await using theirs = openPty();
     run(ours, theirs, tcgetattr(ours.slave));

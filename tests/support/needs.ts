@@ -42,6 +42,7 @@ export function notOnRig(rig: string, why: string): Need {
   return need(`not under test:${rig}: ${why}`, () => RIG !== rig);
 }
 
+export const cmspar = notOnRig("arm64", "qemu-user drops CMSPAR");
 export const mocks = notOnRig("oldest", "its node:test has no mocks");
 
 /** A program on `PATH`. */

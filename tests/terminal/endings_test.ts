@@ -46,6 +46,7 @@ for (
     "a throw at the top level",
     "a throw in a timer",
     "a throw in a microtask",
+    "a throw in a microtask, slowly reported",
     "a throw in an unload listener",
     "an unhandled rejection",
     "reportError",
