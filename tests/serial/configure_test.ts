@@ -11,7 +11,7 @@ import {
 } from "../../mod.ts";
 import { stty } from "../../stty/mod.ts";
 import { within } from "../support/deadline.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, needs, notOnRig } from "../support/needs.ts";
 import { assertTimesOut, openWire, PATIENCE, text } from "./fixtures/wire.ts";
 
 Deno.test("configure changes what is given, and keeps the rest", async () => {
@@ -94,7 +94,9 @@ Deno.test(needs("a configure that times out or is aborted never takes hold", lin
   assertEquals(port.settings.baud, 9600);
 });
 
-Deno.test("configure and sendBreak keep unread input, and a pending read", async () => {
+const breaks = notOnRig("arm64", "qemu-user refuses TIOCSBRK");
+
+Deno.test(needs("configure and sendBreak keep unread input, and a read", breaks), async () => {
   await using wire = await openWire();
   const { port, far } = wire;
   await far.write("before ");
