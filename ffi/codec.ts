@@ -33,8 +33,6 @@ export interface Codec {
   encode(t: Termios, cflag: number, ispeed: number, ospeed: number): void;
 }
 
-const ZEROS: readonly number[] = Array.from({ length: target.other.NCCS }, () => 0);
-
 /** The codec for one layout. Where a word has 64 bits, only its low half is ever in use. */
 export function createCodec(layout: Layout): Codec {
   const bytes = new Uint8Array(new ArrayBuffer(layout.size));
@@ -44,19 +42,18 @@ export function createCodec(layout: Layout): Codec {
   const cflag = index("c_cflag"), lflag = index("c_lflag");
   const ispeed = index("c_ispeed"), ospeed = index("c_ospeed");
   const { offset: first, size: count } = layout.c_cc;
+  const cc = bytes.subarray(first, first + count);
   const line = layout.c_line?.offset;
 
   return {
     bytes,
     decode(): Termios {
-      const cc = ZEROS.slice();
-      for (let i = 0; i < count; i++) cc[i] = bytes[first + i];
       return {
         iflag: words[iflag],
         oflag: words[oflag],
         cflag: words[cflag],
         lflag: words[lflag],
-        cc,
+        cc: count === 32 ? arrayOf32(cc) : padded(cc),
         ispeed: words[ispeed],
         ospeed: words[ospeed],
         line: line === undefined ? 0 : bytes[line],
@@ -67,10 +64,26 @@ export function createCodec(layout: Layout): Codec {
       words[oflag] = t.oflag;
       words[cflag] = control;
       words[lflag] = t.lflag;
-      for (let i = 0; i < count; i++) bytes[first + i] = t.cc[i];
+      for (let i = 0; i < count; i++) cc[i] = t.cc[i];
       words[ispeed] = input;
       words[ospeed] = output;
       if (line !== undefined) bytes[line] = t.line;
     },
   };
+}
+
+function padded(bytes: Uint8Array): number[] {
+  const array: number[] = [];
+  for (let i = 0; i < target.other.NCCS; i++) array.push(i < bytes.length ? bytes[i] : 0);
+  return array;
+}
+
+/** A literal is built in one step, which takes a tenth off the whole of `tcgetattr`. */
+function arrayOf32(b: Uint8Array): number[] {
+  // deno-fmt-ignore
+  return [
+    b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], b[11], b[12], b[13], b[14],
+    b[15], b[16], b[17], b[18], b[19], b[20], b[21], b[22], b[23], b[24], b[25], b[26], b[27],
+    b[28], b[29], b[30], b[31],
+  ];
 }
