@@ -1,9 +1,12 @@
 // Going through the shared wait costs two thread switches. When the other end is likely to answer
 // sooner than that, trying again for a moment is both quicker and cheaper.
 
+import { libc } from "../ffi/libc.ts";
 import { target } from "../platform/mod.ts";
 
 const SPIN_MS = 0.05;
+/** A spin this long has yielded a whole time slice to some other program: the machine is busy. */
+const BUSY_MS = 1;
 const MOST_SKIPS = 255;
 
 /** What a call returns when it would have to wait. */
@@ -20,11 +23,17 @@ export class Spinner {
       this.#skips--;
       return WOULD_BLOCK;
     }
-    const end = performance.now() + SPIN_MS;
-    let result: number;
-    do result = call(fd, bytes); while (result === WOULD_BLOCK && performance.now() < end);
-    if (result !== WOULD_BLOCK) this.#penalty = 0;
-    else this.#skips = this.#penalty = Math.min(this.#penalty * 2 + 1, MOST_SKIPS);
+    const start = performance.now();
+    let result: number, took: number;
+    do {
+      // The other end, or the kernel's worker, may be waiting for this very core.
+      libc().sched_yield();
+      result = call(fd, bytes);
+      took = performance.now() - start;
+    } while (result === WOULD_BLOCK && took < SPIN_MS);
+    if (took >= BUSY_MS) this.#penalty = MOST_SKIPS;
+    else this.#penalty = result === WOULD_BLOCK ? Math.min(this.#penalty * 2 + 1, MOST_SKIPS) : 0;
+    this.#skips = this.#penalty;
     return result;
   }
 }

@@ -75,6 +75,7 @@ const COMMON = {
   unlockpt: int("i32"),
   ptsname_r: int("i32", "buffer", "usize"),
 
+  sched_yield: int(),
   getpgrp: int(),
   getsid: int("i32"),
   kill: int("i32", "i32"),

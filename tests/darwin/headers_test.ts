@@ -7,9 +7,9 @@ import { run } from "../support/witness.ts";
 const ZIG = Deno.env.get("TERMIOS_TEST_ZIG")!;
 const IS_ARM = target.arch === "aarch64";
 
-const HEADERS = `stddef.h crt_externs.h dirent.h errno.h fcntl.h grp.h limits.h signal.h spawn.h
-  stdlib.h string.h termios.h unistd.h sys/event.h sys/file.h sys/ioctl.h sys/select.h sys/stat.h
-  sys/wait.h`.split(/\s+/).map((name) => `#include <${name}>`);
+const HEADERS = `stddef.h crt_externs.h dirent.h errno.h fcntl.h grp.h limits.h sched.h signal.h
+  spawn.h stdlib.h string.h termios.h unistd.h sys/event.h sys/file.h sys/ioctl.h sys/select.h
+  sys/stat.h sys/wait.h`.split(/\s+/).map((name) => `#include <${name}>`);
 
 const TYPES: Record<string, string> = {
   sigset: "sigset_t",

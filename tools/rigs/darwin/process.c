@@ -1,6 +1,7 @@
 // Signals, posix_spawn and the end of a child.
 #include "stand_in.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/eventfd.h>
@@ -50,6 +51,7 @@ EXPORT int apple_sigfillset(uint32_t *set) { return *set = ~0u, 0; }
 EXPORT int apple_kill(int pid, int signal) { return checked(kill(pid, from_apple_signal(signal))); }
 EXPORT int apple_raise(int signal) { return checked(raise(from_apple_signal(signal))); }
 EXPORT int apple_getpid(void) { return getpid(); }
+EXPORT int apple_sched_yield(void) { return sched_yield(); }
 EXPORT int apple_getpgrp(void) { return getpgrp(); }
 EXPORT char ***apple__NSGetEnviron(void) { return &environ; }
 
