@@ -78,7 +78,7 @@ function padded(bytes: Uint8Array): number[] {
   return array;
 }
 
-/** A literal is built in one step, which takes a tenth off the whole of `tcgetattr`. */
+/** A literal is built in one step, which takes about 5% off the whole of `tcgetattr`. */
 function arrayOf32(b: Uint8Array): number[] {
   // deno-fmt-ignore
   return [
