@@ -14,8 +14,9 @@ export function linuxSettings(target: LinuxTarget, plain: PlainCalls): SettingsB
   const { CBAUD, CIBAUD } = target.cflag;
   const { IBSHIFT, TCSADRAIN, TCSAFLUSH } = target.other;
   const { BOTHER, POLLHUP, TCGETS2, TCSETS2, TCSETSF2, TCSETSW2 } = target.system;
-  const codes = new Map(Object.entries(target.speedCodes).map(([rate, code]) => [+rate, code]));
-  const rates = new Map([...codes].map(([rate, code]) => [code, rate]));
+  const codes: Readonly<Record<number, number>> = target.speedCodes;
+  const rates: (number | undefined)[] = new Array(CBAUD + 1);
+  for (const rate in codes) rates[codes[rate]] = Number(rate);
   const kernel = createCodec(target.structs.termios2);
   const { pollfd } = target.structs;
   const polled = new Struct(pollfd);
@@ -29,8 +30,8 @@ export function linuxSettings(target: LinuxTarget, plain: PlainCalls): SettingsB
       const t = plain.get(fd);
       if (typeof t === "number") return t;
       const inputCode = (t.cflag & CIBAUD) >>> IBSHIFT;
-      let ospeed = rates.get(t.cflag & CBAUD);
-      let ispeed = inputCode === 0 ? ospeed : rates.get(inputCode);
+      let ospeed = rates[t.cflag & CBAUD];
+      let ispeed = inputCode === 0 ? ospeed : rates[inputCode];
       if (ospeed === undefined || ispeed === undefined) {
         const result = ioctl(fd, TCGETS2, kernel.bytes);
         if (result < 0) return result;
@@ -44,9 +45,9 @@ export function linuxSettings(target: LinuxTarget, plain: PlainCalls): SettingsB
     set(fd: number, when: number, t: Termios): number {
       const { ospeed } = t;
       const ispeed = t.ispeed || ospeed;
-      const output = codes.get(ospeed) ?? BOTHER;
+      const output = codes[ospeed] ?? BOTHER;
       // With equal rates the input code is 0, or a later `stty 4800` would leave it behind.
-      const input = ispeed === ospeed ? 0 : codes.get(ispeed) ?? BOTHER;
+      const input = ispeed === ospeed ? 0 : codes[ispeed] ?? BOTHER;
       const cflag = t.cflag & ~(CBAUD | CIBAUD) | output | input << IBSHIFT;
       // Older glibc keeps the top bit of iflag for itself, and would drop it.
       if (output !== BOTHER && input !== BOTHER && (t.iflag | 0) >= 0) {
