@@ -1,5 +1,6 @@
 // One pty stands for the serial port, and the test is the device at its master.
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { setTimeout as delay } from "node:timers/promises";
 import { CRTSCTS, CSTOPB, tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
@@ -227,6 +228,8 @@ Deno.test("piped input that an unplug cuts short is reported, and the rest follo
   const before = "{ head -c 500000 /dev/zero; echo END; } |";
   await using user = await monitor(place.path, { before });
   await first.device.readExactly(1, PATIENCE);
+  // Between two writes an unplug loses nothing. Once the port is full, the monitor is inside one.
+  while (await first.slave.write("\0", { timeout: 200 }).catch(() => 0)) await delay(5);
   await first.unplug();
   await until(user.screen, "Some of the input was not sent");
   await using second = place.plug();
