@@ -12,7 +12,7 @@ import { spawn } from "../../pty/mod.ts";
 import { assertSilent, outcomeOf, SOON, textOf, TOO_MUCH } from "../device/fixtures/ptys.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { until, within } from "../support/deadline.ts";
-import { linux, needs, RIG } from "../support/needs.ts";
+import { linux, native, needs, RIG } from "../support/needs.ts";
 import { exists, sh, spawnSh } from "./fixtures/children.ts";
 
 const byte = new Uint8Array(1);
@@ -76,7 +76,8 @@ Deno.test("a write to a child that has ended throws DisconnectedError", async ()
   await assertRejects(() => shell.type("a"), DisconnectedError);
 });
 
-Deno.test("Ctrl-C interrupts the child, even right after spawn", async () => {
+// qemu-user makes a plain fork of vfork, so there posix_spawn returns before the child is set up.
+Deno.test(needs("Ctrl-C interrupts the child, even right after spawn", native), async () => {
   await using shell = sh("exec cat");
   await shell.type("\x03");
   assertEquals((await shell.ended()).signal, "SIGINT");

@@ -87,7 +87,8 @@ for (const [name, way] of [["worker", "ends"], ["failingWorker", "throws"]]) {
 
 Deno.test("a user's tests pass with the sanitizers on", async () => {
   await using tests = drive(denoTest(pathOf("sanitized.ts")));
-  await tests.waitFor("<in></in><in>");
+  // The test runner's own output may come in between.
+  await tests.waitFor(/<\/in>.*<in>/s);
   await tests.type("k");
   await tests.waitFor("Password: ");
   await tests.type("secret\r");
