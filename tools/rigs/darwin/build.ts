@@ -58,6 +58,8 @@ export async function buildStandIn(zig: string, cpu: Cpu, folder: string): Promi
   // Some tests start a child as another user.
   await Deno.chmod(table, 0o666);
   const flags = ["-shared", "-fPIC", "-O1", "-Wall", "-Werror", "-fvisibility=hidden"];
+  // Deno closes its libraries at an uncaught error, even during a call. A real libc stays loaded.
+  flags.push("-Wl,-z,nodelete");
   const units = sources.filter((path) => path.endsWith(".c"));
   await run(["cc", ...flags, `-I${folder}`, "-o", library, ...units]);
   return library;
