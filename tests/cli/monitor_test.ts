@@ -5,8 +5,9 @@ import { CRTSCTS, CSTOPB, tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { shellLine } from "../support/deno.ts";
+import { tempFolder } from "../support/folder.ts";
 import { linux, needs } from "../support/needs.ts";
-import { assertFails, inTerminal, PATIENCE, tempFolder, termios, until } from "./fixtures/run.ts";
+import { assertFails, inTerminal, PATIENCE, termios, until } from "./fixtures/run.ts";
 
 const QUIT = "\x1d";
 const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, i) => i);

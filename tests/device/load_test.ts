@@ -3,7 +3,8 @@ import { assert, assertLess, assertLessOrEqual } from "@std/assert";
 import type { Pty } from "../../pty/mod.ts";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { linux, native, needs } from "../support/needs.ts";
-import { assertReads, assertTimesOut, block, outcomeOf, rawPty, turn } from "./fixtures/ptys.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
+import { assertReads, block, outcomeOf, rawPty, turn } from "./fixtures/ptys.ts";
 import { runScene } from "./fixtures/run.ts";
 
 Deno.test(

@@ -1,10 +1,10 @@
 import { assertEquals, assertInstanceOf } from "@std/assert";
 import { openChannels } from "../../device/channel.ts";
 import { within } from "../support/deadline.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
 import {
   assertReads,
   assertSilent,
-  assertTimesOut,
   block,
   bytesOf,
   outcomeOf,

@@ -4,10 +4,10 @@ import type { Device, Wait } from "../../device/mod.ts";
 import { updateAttributes, VMIN, VTIME } from "../../mod.ts";
 import { within } from "../support/deadline.ts";
 import { mocks, needs } from "../support/needs.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
 import {
   assertReads,
   assertSilent,
-  assertTimesOut,
   block,
   bytesOf,
   outcomeOf,

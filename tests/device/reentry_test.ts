@@ -2,15 +2,8 @@
 import { assertEquals, assertInstanceOf, assertRejects, assertStrictEquals } from "@std/assert";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { within } from "../support/deadline.ts";
-import {
-  assertReads,
-  assertTimesOut,
-  bytesOf,
-  outcomeOf,
-  rawPty,
-  SOON,
-  textOf,
-} from "./fixtures/ptys.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
+import { assertReads, bytesOf, outcomeOf, rawPty, SOON, textOf } from "./fixtures/ptys.ts";
 
 for (const moment of ["at once", "after a wait"]) {
   for (const length of [3, undefined]) {

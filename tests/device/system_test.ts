@@ -7,7 +7,8 @@ import { assertKeepsDescriptors } from "../support/census.ts";
 import { within } from "../support/deadline.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
-import { assertReads, assertTimesOut, outcomeOf, rawPty, SOON, turn } from "./fixtures/ptys.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
+import { assertReads, outcomeOf, rawPty, SOON, turn } from "./fixtures/ptys.ts";
 
 Deno.test(
   needs("a shared wait that a signal interrupts goes on for every device", linux),

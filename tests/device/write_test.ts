@@ -2,10 +2,10 @@
 import { assert, assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
 import { tcflow, tcflush, TCIFLUSH, TCOOFF, TCOON } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
 import {
   assertReads,
   assertSilent,
-  assertTimesOut,
   bytesOf,
   outcomeOf,
   pattern,

@@ -1,8 +1,8 @@
 // Real programs, driven as a person would.
 import { assertEquals, assertNotMatch } from "@std/assert";
 import { drive } from "../support/drive.ts";
+import { tempFolder } from "../support/folder.ts";
 import { dash, less, needs, vim, vimCommand } from "../support/needs.ts";
-import { tempFolder } from "./fixtures/children.ts";
 
 Deno.test(needs("vim edits a file, follows a resize, and saves", vim), async () => {
   using folder = tempFolder();

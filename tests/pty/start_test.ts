@@ -4,8 +4,9 @@ import { ECHO, PARENB, SettingsRejectedError, tcgetattr, TermiosError, VINTR } f
 import { openPty, spawn } from "../../pty/mod.ts";
 import { runScene } from "../device/fixtures/run.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
+import { tempFolder } from "../support/folder.ts";
 import { linux, native, needs } from "../support/needs.ts";
-import { outputOf, sh, tempFolder } from "./fixtures/children.ts";
+import { outputOf, sh } from "./fixtures/children.ts";
 
 Deno.test("the pty is the child's three streams and its controlling terminal", async () => {
   const script = "test -t 0 && test -t 1 && test -t 2 && echo a && echo b >&2 && echo c >/dev/tty";

@@ -16,8 +16,9 @@ import { openSerial } from "../../serial/mod.ts";
 import { within } from "../support/deadline.ts";
 import { linux, needs, pyserial, pythonCommand } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
 import { start } from "./fixtures/others.ts";
-import { assertTimesOut, EVERY_BYTE, openWire, PATIENCE, text } from "./fixtures/wire.ts";
+import { EVERY_BYTE, openWire, PATIENCE, text } from "./fixtures/wire.ts";
 
 const [XON, XOFF] = [0x11, 0x13];
 

@@ -12,7 +12,8 @@ import {
 import { stty } from "../../stty/mod.ts";
 import { within } from "../support/deadline.ts";
 import { linux, needs, notOnRig } from "../support/needs.ts";
-import { assertTimesOut, openWire, PATIENCE, text } from "./fixtures/wire.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
+import { openWire, PATIENCE, text } from "./fixtures/wire.ts";
 
 Deno.test("configure changes what is given, and keeps the rest", async () => {
   await using wire = await openWire({ format: "8N2", flow: "hardware" });

@@ -22,9 +22,10 @@ import {
 import { openSerial } from "../../serial/mod.ts";
 import { until, within } from "../support/deadline.ts";
 import { cmspar, linux, needs } from "../support/needs.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
 import * as mock from "./fixtures/driver.ts";
 import { CTS, DCD, DSR, DTR, MockDriver, RI, RTS } from "./fixtures/driver.ts";
-import { assertTimesOut, PATIENCE } from "./fixtures/wire.ts";
+import { PATIENCE } from "./fixtures/wire.ts";
 
 Deno.test(needs("each format sets its flags, and parity is checked", linux, cmspar), async () => {
   await using driver = new MockDriver();

@@ -5,9 +5,10 @@ import { assertKeepsDescriptors, countThreads } from "../support/census.ts";
 import { within } from "../support/deadline.ts";
 import { real, replaceInLibc } from "../support/libc.ts";
 import { linux, native, needs } from "../support/needs.ts";
+import { assertTimesOut } from "../support/timeouts.ts";
 import { MockDriver } from "./fixtures/driver.ts";
 import { openSerial } from "../../serial/mod.ts";
-import { assertTimesOut, openWire, PATIENCE, text } from "./fixtures/wire.ts";
+import { openWire, PATIENCE, text } from "./fixtures/wire.ts";
 
 /** Left to itself, Linux holds a close for 30 s. */
 const SOONER_THAN_LINUX = 20_000;
