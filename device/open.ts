@@ -89,7 +89,7 @@ export function busyError(action: string, syscall: string, result: number, path:
 }
 
 /** The error for a failed `open`, with what to do about it. */
-export function openError(action: string, path: string, result: number): Error {
+function openError(action: string, path: string, result: number): Error {
   const { errno } = target;
   const name = escapeControls(path);
   const error = (why?: string, Kind?: typeof TermiosError): Error =>

@@ -52,6 +52,10 @@ export function callAt(time: number, callback: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}
+
 /** Waits for a promise, but no longer than `ms`. Returns whether it settled. */
 export function settlesWithin(promise: Promise<unknown>, ms: number): Promise<boolean> {
   return new Promise((resolve) => {

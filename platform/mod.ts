@@ -31,3 +31,8 @@ type Group = "iflag" | "oflag" | "cflag" | "lflag" | "cc" | "other";
 export const constants: {
   readonly [G in Group]: Target[G] & Partial<LinuxTarget[G] & DarwinTarget[G]>;
 } = target;
+
+/** The first key that has this value in a table. */
+export function keyOf(table: Readonly<Record<string, number>>, value: number): string | undefined {
+  return Object.keys(table).find((key) => table[key] === value);
+}

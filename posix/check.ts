@@ -32,6 +32,12 @@ export function wrongNumber(action: string, name: string, wanted: string, value:
   return typeof value === "number" ? new RangeError(error.message) : error;
 }
 
+/** The error for an argument that should be some string: a `RangeError` if it is another one. */
+export function wrongString(action: string, name: string, wanted: string, value: unknown): Error {
+  const error = wrongType(action, name, wanted, value);
+  return typeof value === "string" ? new RangeError(error.message) : error;
+}
+
 export function checkInteger(
   action: string,
   name: string,
@@ -88,8 +94,7 @@ export function checkWord(
   choices: readonly string[],
 ): void {
   if (choices.includes(value as string)) return;
-  const error = wrongType(action, name, `one of ${choices.map(show).join(", ")}`, value);
-  throw typeof value === "string" ? new RangeError(error.message) : error;
+  throw wrongString(action, name, `one of ${choices.map(show).join(", ")}`, value);
 }
 
 /** An object with no keys but these, so that a misspelt one is never ignored. */

@@ -4,7 +4,7 @@ import { isTerminal } from "../ffi/descriptors.ts";
 import { isBackground } from "../ffi/jobs.ts";
 import { libc } from "../ffi/libc.ts";
 import { settings } from "../ffi/settings.ts";
-import { target } from "../platform/mod.ts";
+import { keyOf, target } from "../platform/mod.ts";
 import { escapeControls } from "./check.ts";
 import {
   DisconnectedError,
@@ -24,8 +24,8 @@ const { EBADF, EIO, ENODEV, ENOTTY, ENXIO } = target.errno;
 /** The fields of the error for a failed call. */
 export function detailsOf(syscall: string, result: number, on: Subject): TermiosErrorOptions {
   const errno = -result;
-  const code = Object.entries(target.errno).find(([, number]) => number === errno)?.[0];
-  return { code: code ?? "UNKNOWN", errno, syscall, fd: on.fd, path: on.path };
+  const code = keyOf(target.errno, errno) ?? "UNKNOWN";
+  return { code, errno, syscall, fd: on.fd, path: on.path };
 }
 
 /** A subject as a message names it. */

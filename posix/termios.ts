@@ -1,7 +1,7 @@
 // Making and checking `Termios` objects.
 
 import type { Termios } from "../ffi/codec.ts";
-import { target } from "../platform/mod.ts";
+import { keyOf, target } from "../platform/mod.ts";
 import { checkInteger, checkKeys, wrongType } from "./check.ts";
 
 export type { Termios };
@@ -46,7 +46,7 @@ export function copyTermios(t: Termios): Termios {
 
 /** The C name of a slot of `cc`, or `cc[n]` if it has none. */
 export function characterName(index: number): string {
-  return Object.entries(target.cc).find(([, slot]) => slot === index)?.[0] ?? `cc[${index}]`;
+  return keyOf(target.cc, index) ?? `cc[${index}]`;
 }
 
 /** Throws unless every field would reach the system as it is. */

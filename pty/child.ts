@@ -1,16 +1,15 @@
 // A child process, from its start until it is reaped.
 
 import { release, whenReady } from "../device/poller.ts";
+import { sleep } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
 import { retry } from "../ffi/libc.ts";
 import { processes, reap } from "../ffi/process.ts";
-import { target } from "../platform/mod.ts";
+import { keyOf, target } from "../platform/mod.ts";
 import { callError } from "../posix/failure.ts";
 
 /** How often to look for the end of a child, where the system has no descriptor for it. */
 const POLL_MS = 10;
-
-const sleep = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, POLL_MS));
 
 export class Child {
   readonly pid: number;
@@ -38,7 +37,7 @@ export class Child {
     let ended = reap(this.pid);
     for (let wakings = 0; ended === undefined; wakings++, ended = reap(this.pid)) {
       // A waking can be a false alarm, and macOS reports an exit a moment before it can be reaped.
-      if (exit < 0 || wakings > 0) await sleep();
+      if (exit < 0 || wakings > 0) await sleep(POLL_MS);
       if (exit < 0) continue;
       // With no descriptors left for the shared wait, the timer alone still works.
       await new Promise<void>((resolve) => whenReady(action, exit, "read", resolve)).catch(
@@ -53,7 +52,7 @@ export class Child {
     if (typeof ended === "number") throw callError(action, "waitpid", ended, {});
     const { code, signal } = ended;
     if (signal === 0) return { success: code === 0, code, signal: null };
-    const name = Object.entries(target.signals).find(([, number]) => number === signal)?.[0];
+    const name = keyOf(target.signals, signal);
     return { success: false, code: 128 + signal, signal: (name ?? null) as Deno.Signal | null };
   }
 }

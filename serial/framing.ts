@@ -1,6 +1,6 @@
 // Rate, format and flow control as termios flags, and back.
 
-import { constants, target } from "../platform/mod.ts";
+import { constants, keyOf, target } from "../platform/mod.ts";
 import { callError } from "../posix/failure.ts";
 import type { Termios } from "../posix/termios.ts";
 import type { SerialChanges, SerialOptions } from "./options.ts";
@@ -61,7 +61,7 @@ export function applyFraming(t: Termios, changes: SerialChanges): void {
 
 export function settingsOf({ cflag, iflag, ospeed }: Termios): SerialSettings {
   const parityBits = cflag & PARENB ? cflag & PARITY_BITS : 0;
-  const parity = Object.keys(PARITIES).find((letter) => PARITIES[letter] === parityBits);
+  const parity = keyOf(PARITIES, parityBits);
   return {
     baud: ospeed,
     format: `${FEWEST_BITS + SIZES.indexOf(cflag & CSIZE)}${parity}${cflag & CSTOPB ? 2 : 1}`,

@@ -1,6 +1,13 @@
 // A port's options, and their checks.
 
-import { checkInteger, checkKeys, checkOptional, checkWord, wrongType } from "../posix/check.ts";
+import {
+  checkInteger,
+  checkKeys,
+  checkOptional,
+  checkWord,
+  wrongString,
+  wrongType,
+} from "../posix/check.ts";
 import { MAX_RATE } from "../posix/termios.ts";
 
 /** How a driver switches an RS-485 transceiver with RTS. */
@@ -43,7 +50,10 @@ const CHANGES = ["baud", "format", "flow", "rs485", ...SWITCHES];
 const FORMAT = /^[5-8][NEOMSneoms][12]$/;
 
 /** A checked copy of the options for opening, with their defaults. */
-export function checkedOptions(action: string, options: SerialOptions): SerialOptions {
+export function checkedOptions(
+  action: string,
+  options: SerialOptions,
+): SerialOptions & { exclusive: boolean } {
   checkKeys(action, "options", options, [...CHANGES, "exclusive"]);
   const { baud, exclusive = true } = options;
   checkOptional(action, "exclusive", exclusive, "boolean");
@@ -79,8 +89,7 @@ function checkedValues(action: string, changes: SerialChanges): SerialChanges {
 function checkFormat(action: string, format: unknown): void {
   if (typeof format === "string" && FORMAT.test(format)) return;
   const wanted = 'like "8N1": data bits 5 to 8, parity N, E, O, M or S, and stop bits 1 or 2';
-  const error = wrongType(action, "format", wanted, format);
-  throw typeof format === "string" ? new RangeError(error.message) : error;
+  throw wrongString(action, "format", wanted, format);
 }
 
 function checkedRs485(action: string, rs485: Rs485Options): Rs485Options {

@@ -37,7 +37,7 @@ import {
  */
 export async function openSerial(path: string, options: SerialOptions): Promise<SerialPort> {
   const action = "open the port";
-  const { exclusive = true, ...changes } = checkedOptions(action, options);
+  const { exclusive, ...changes } = checkedOptions(action, options);
   const fd = openPath(action, path);
   let unlock: (() => void) | undefined;
   const channel = new Channel(fd, path, "port", () => unlock?.());

@@ -79,7 +79,7 @@ export function formatSettings(
   const width = options?.width ?? (size?.columns || 80);
   checkInteger(action, "width", width, 1, Number.MAX_SAFE_INTEGER);
 
-  const { ispeed, ospeed, line, min, time, characters } = describeSettings(t);
+  const { ispeed, ospeed, line, min, time, characters, flags } = describeSettings(t);
   const paragraphs = [
     [
       ...ispeed === ospeed
@@ -92,8 +92,8 @@ export function formatSettings(
       ...Object.entries(characters).map(([word, text]) => `${word} = ${text ?? "<undef>"};`),
       `min = ${min}; time = ${time};`,
     ],
-    ...[...Map.groupBy(FLAGS, ({ field }) => field).values()].map((flags) =>
-      flags.flatMap((flag) => holds(t, flag) ? flag.word : flag.isChoice ? [] : `-${flag.word}`)
+    ...[...Map.groupBy(FLAGS, ({ field }) => field).values()].map((group) =>
+      group.flatMap(({ word, isChoice }) => flags[word] ? word : isChoice ? [] : `-${word}`)
     ),
   ];
   return paragraphs.flatMap((phrases) => wrap(phrases, width)).join("\n");

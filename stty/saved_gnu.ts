@@ -1,7 +1,7 @@
 // The saved string of Linux: iflag:oflag:cflag:lflag, then each of cc, all in hex. Users keep these
 // strings, so whatever has opened once must open for ever.
 
-import type { LinuxTarget } from "../platform/mod.ts";
+import { keyOf, type LinuxTarget } from "../platform/mod.ts";
 import type { Termios } from "../posix/termios.ts";
 import { CANNOT_RESTORE, cutOff, parseField } from "./saved_fields.ts";
 import type { Edit } from "./table.ts";
@@ -85,8 +85,8 @@ function isCustom(linux: LinuxTarget, rate: number): boolean {
 }
 
 function rateOf(linux: LinuxTarget, code: number): number | undefined {
-  const entry = Object.entries(linux.speedCodes).find(([, each]) => each === code);
-  return entry && Number(entry[0]);
+  const rate = keyOf(linux.speedCodes, code);
+  return rate === undefined ? undefined : Number(rate);
 }
 
 function hex(value: number): string {

@@ -1,7 +1,7 @@
 // Asking for a password.
 
 import type { Device } from "../device/device.ts";
-import { checkWait, timeoutError, type Wait } from "../device/wait.ts";
+import { checkWait, sleep, timeoutError, type Wait } from "../device/wait.ts";
 import { read } from "../ffi/descriptors.ts";
 import { libc } from "../ffi/libc.ts";
 import { SIGNALS } from "../ffi/signals.ts";
@@ -125,7 +125,7 @@ async function dropInput(terminal: Device): Promise<void> {
 async function signalJob(signal: number): Promise<void> {
   const comeBack = stepOut();
   libc().kill(0, signal);
-  await new Promise((resolve) => setTimeout(resolve, DELIVERY_MS));
+  await sleep(DELIVERY_MS);
   comeBack();
 }
 

@@ -4,9 +4,9 @@
 import { reopen } from "../device/open.ts";
 import { close, write } from "../ffi/descriptors.ts";
 import { libc } from "../ffi/libc.ts";
+import { nap } from "../ffi/nap.ts";
 import { slaveOf } from "../ffi/pty.ts";
 import { target } from "../platform/mod.ts";
-import { nap } from "./nap.ts";
 
 /** After this long without progress, output is taken to be stopped by Ctrl-S, and is restarted. */
 const RESTART_MS = 100;

@@ -4,8 +4,8 @@ import { CONTROLLING_PATH } from "../device/open.ts";
 import { close, open, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { isBackground } from "../ffi/jobs.ts";
 import { libc } from "../ffi/libc.ts";
+import { nap } from "../ffi/nap.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
-import { nap } from "./nap.ts";
 
 /** How long a parent gets to stop by itself. */
 const PARENT_MS = 250;

@@ -5,6 +5,7 @@ import type { DarwinTarget } from "../../platform/mod.ts";
 import { close } from "../descriptors.ts";
 import { libc, retry } from "../libc.ts";
 import { Struct } from "../memory.ts";
+import { nap } from "../nap.ts";
 import type { Launch, ProcessBackend } from "../process.ts";
 
 /** The longest wait for the shell to open the terminal, which takes it a few milliseconds. */
@@ -22,11 +23,10 @@ export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): Pr
     attach,
     awaitAttached(pid: number, master: number): void {
       const c = libc();
-      const nap = new Int32Array(new SharedArrayBuffer(4));
       const end = performance.now() + ATTACH_MS;
       // `getsid` no longer finds a child that has begun to exit.
       while (c.tcgetpgrp(master) === 0 && c.getsid(pid) >= 0 && performance.now() < end) {
-        Atomics.wait(nap, 0, 0, NAP_MS);
+        nap(NAP_MS);
       }
     },
     exitAwaitsReader: true,
