@@ -18,6 +18,9 @@ const ENTRY_POINTS = new Map(
     .map(([name, path]) => [manifest.name + name.slice(1), path.slice(2)]),
 );
 
+/** The command's one private import, so that a device's name is escaped alike everywhere. */
+const ESCAPER = 'import { escapeControls } from "../posix/check.ts"';
+
 const folderOf = (path: string) => path === "mod.ts" ? "posix" : path.split("/")[0];
 const rowOf = (path: string) => ROWS.findIndex((row) => row.includes(folderOf(path)));
 
@@ -38,7 +41,8 @@ function faultsOf(path: string, source: string): string[] {
   if (rowOf(path) < 0) return [`${path} is in no layer`];
   const code = source.replace(/^\s*\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
   const imports = /^(?:import\s*|(?:import|export)\b[^;"]*\bfrom\s*)"(.*?)"|\bimport\(\s*"(.*?)"/gm;
-  const faults = [...code.matchAll(imports)].flatMap(([, fixed, dynamic]) => {
+  const faults = [...code.matchAll(imports)].flatMap(([whole, fixed, dynamic]) => {
+    if (whole === ESCAPER && folderOf(path) === "cli") return [];
     const fault = faultOfImport(path, fixed ?? dynamic);
     return fault ? [`${path} imports ${fixed ?? dynamic}, which ${fault}`] : [];
   });

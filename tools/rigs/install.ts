@@ -57,6 +57,15 @@ export async function installDeno(version: string, cpu: "x64" | "arm64"): Promis
   return `${folder}/deno`;
 }
 
+/** A folder whose node_modules has these packages from npm, each at an exact version. */
+export function installNpm(name: string, dependencies: Record<string, string>): Promise<string> {
+  return cached(name, dependencies, async (cwd) => {
+    const manifest = { private: true, type: "module", dependencies };
+    await Deno.writeTextFile(`${cwd}/package.json`, JSON.stringify(manifest));
+    await run(["npm", "install", "--loglevel=error", "--no-audit", "--no-fund"], { cwd });
+  });
+}
+
 function read(path: string): string | undefined {
   try {
     return Deno.readTextFileSync(path);
