@@ -15,13 +15,18 @@ const ACTION = "apply settings";
 
 /**
  * Applies stty's words to a terminal. All of them hold, the window size included, or none does and
- * it throws: a `TypeError` or `RangeError` for a bad word, or a `SettingsRejectedError` that names
- * each setting that the device refused.
+ * it throws.
  *
  * @param fd The terminal.
  * @param words The words, from left to right.
- * @param options `when` is as for `tcsetattr`. The words `drain` and `-drain` override it.
+ * @param options `when` is as for `tcsetattr`, and `TCSADRAIN` by default. The words `drain` and
+ * `-drain` override it.
  * @returns The settings from before.
+ * @throws {TypeError} If a word is unknown, malformed or without its value, or this system lacks it.
+ * @throws {RangeError} If a value is out of range.
+ * @throws {SettingsRejectedError} If the device refused a setting. It names each one.
+ * @throws {NotATerminalError} If `fd` is not a terminal.
+ * @throws {TermiosError} If the system fails in another way, as for a device that was unplugged.
  *
  * @example
  * ```ts
@@ -55,6 +60,12 @@ export function stty(fd: Fd, words: Words, options?: UpdateOptions): Termios {
  * Applies stty's words to `t` in place, and returns it. It touches no device, so it refuses `rows`
  * and `cols`. If it throws, `t` is as it was.
  *
+ * @param t The settings to edit.
+ * @param words The words, from left to right.
+ * @returns `t`.
+ * @throws {TypeError} If a word is bad or sets the window size, or `t` is not a `Termios`.
+ * @throws {RangeError} If a value, or a field of `t`, is out of range.
+ *
  * @example
  * ```ts
  * import { enterMode } from "@tty/termios/terminal";
@@ -82,6 +93,10 @@ export function applyWords(t: Termios, words: Words): Termios {
 /**
  * Throws the error that {@linkcode stty} would throw for a bad word, and does nothing else. Use it
  * on a user's words before you open a port, since opening one can reset the board behind it.
+ *
+ * @param words The words to check.
+ * @throws {TypeError} If a word is unknown, malformed or without its value, or this system lacks it.
+ * @throws {RangeError} If a value is out of range.
  *
  * @example
  * ```ts

@@ -28,6 +28,11 @@ export interface NamedSettings {
 /**
  * Gives the settings under stty's names, with no bits to mask.
  *
+ * @param t The settings.
+ * @returns A new object.
+ * @throws {TypeError} If `t` is not a `Termios`.
+ * @throws {RangeError} If a field of `t` is out of range.
+ *
  * @example
  * ```ts
  * import { tcgetattr } from "@tty/termios";
@@ -53,11 +58,15 @@ export function describeSettings(t: Termios): NamedSettings {
 }
 
 /**
- * Gives the settings as `stty -a` prints them, with no newline at the end.
+ * Gives the settings as `stty -a` prints them, with no newline at the end. The text is itself
+ * words, which `stty` applies.
  *
  * @param t The settings.
- * @param size The window size to report, if any.
- * @param options `width` is the longest line: the columns of `size`, or else 80.
+ * @param size The window size to report. By default none is.
+ * @param options `width` is the longest line. The default is the columns of `size`, or else 80.
+ * @returns The lines of the report.
+ * @throws {TypeError} If `t` is not a `Termios`, `size` is not a size, or an option is unknown.
+ * @throws {RangeError} If `width`, or a field of `t` or `size`, is out of range.
  *
  * @example
  * ```ts

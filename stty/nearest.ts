@@ -3,15 +3,18 @@
 // Beyond this length every word is equally far, and a pasted file should cost no time.
 const LONGEST = 24;
 
-/** The candidate that the fewest slips of the keyboard turn into `word`. */
-export function nearest(word: string, candidates: readonly string[]): string {
+/** The candidate that the fewest slips of the keyboard turn into `word`, if any is like it. */
+export function nearest(word: string, candidates: readonly string[]): string | undefined {
   const typed = word.slice(0, LONGEST);
-  let best = candidates[0];
+  let best: string | undefined;
   let least = Infinity;
   for (const candidate of candidates) {
+    const slips = distance(typed, candidate);
+    // Two words are alike only if most of the longer one is right.
+    if (2 * slips >= Math.max(typed.length, candidate.length)) continue;
     // Of two that are equally near, people more often meant the one with all the typed letters.
     const foreign = [...typed].filter((letter) => !candidate.includes(letter)).length;
-    const cost = distance(typed, candidate) + foreign / (LONGEST + 1);
+    const cost = slips + foreign / (LONGEST + 1);
     if (cost < least) [best, least] = [candidate, cost];
   }
   return best;

@@ -2,13 +2,14 @@
 
 import { wrongType } from "../posix/check.ts";
 import { nearest } from "./nearest.ts";
+import { plainWords } from "./report.ts";
 import { parseSaved } from "./saved.ts";
 import { type Edit, type Meaning, WORDS } from "./table.ts";
 import { cannotApply, looksLikeRate, parseCharacter, parseInteger, parseRate } from "./values.ts";
 
 /**
  * Settings in stty's language: `"115200 cs8 -parenb raw"`, or the same as an array. Any white space
- * separates words, and the case of a word does not matter.
+ * separates words, and the case of a word does not matter. The report of `stty -a` counts as words.
  */
 export type Words = string | readonly string[];
 
@@ -21,7 +22,7 @@ export interface Plan {
   namesExtproc?: boolean;
 }
 
-type TakesValue = Exclude<Meaning, { kind: "edit" | "when" | "refused" }>;
+type TakesValue = Exclude<Meaning, { kind: "edit" | "when" } | { why: string }>;
 
 // Web pages and word processors turn a hyphen into one of these.
 const DASH = /^[\u2010-\u2015\u2212]/;
@@ -30,37 +31,34 @@ const WHOLE_VALUE = /^([\0-\x7f]?|\^ |M- )$/;
 
 export function parseWords(words: Words): Plan {
   const plan: Plan = { edits: [], size: {} };
-  let waiting: { word: string; meaning: TakesValue } | undefined;
-  let lastValue = "";
-
-  for (const element of elementsOf(words)) {
-    const isWhole = waiting?.meaning.kind === "character" && WHOLE_VALUE.test(element);
-    for (const word of isWhole ? [element] : element.match(/\S+/g) ?? []) {
-      if (waiting) {
-        addValue(plan, waiting.word, waiting.meaning, unquote(word));
-        waiting = undefined;
-        lastValue = word;
-        continue;
-      }
-      const meaning = meaningOf(word);
-      plan.namesExtproc ||= /extproc$/i.test(word);
-      if (meaning.kind === "edit") plan.edits.push(meaning.edit);
-      else if (meaning.kind === "when") plan.when = meaning.when;
-      else if (meaning.kind === "refused") {
-        // In `intr = ^C`, copied from a report, the "=" has passed for the character.
-        const why = lastValue === "=" ? `leave out the "=", as in "intr ^C"` : meaning.why;
-        throw new TypeError(`${cannotApply(word)}: ${why}`);
-      } else waiting = { word, meaning };
-      lastValue = "";
+  const list = plainWords(split(words));
+  for (let i = 0; i < list.length; i++) {
+    const word = list[i];
+    const meaning = meaningOf(word);
+    plan.namesExtproc ||= /extproc$/i.test(word);
+    if (meaning.kind === "edit") plan.edits.push(meaning.edit);
+    else if (meaning.kind === "when") plan.when = meaning.when;
+    else if ("why" in meaning) {
+      // In `intr = ^C`, with no semicolon, the "=" has passed for the character.
+      const why = list[i - 1] === "=" ? `leave out the "=", as in "intr ^C"` : meaning.why;
+      throw new TypeError(`${cannotApply(word)}: ${why}`);
+    } else if (++i < list.length) addValue(plan, word, meaning, unquote(list[i]));
+    else {
+      const example = { character: "^C", count: 1, line: 0, rate: 9600, size: 80 }[meaning.kind];
+      throw new TypeError(`${cannotApply(word)}: its value is missing, as in "${word} ${example}"`);
     }
   }
-
-  if (waiting) {
-    const { word, meaning } = waiting;
-    const example = { character: "^C", count: 1, line: 0, rate: 9600, size: 80 }[meaning.kind];
-    throw new TypeError(`${cannotApply(word)}: its value is missing, as in "${word} ${example}"`);
-  }
   return plan;
+}
+
+function split(words: Words): string[] {
+  const list: string[] = [];
+  for (const element of elementsOf(words)) {
+    const isValue = WORDS.get(list.at(-1)?.toLowerCase() ?? "")?.kind === "character";
+    if (isValue && WHOLE_VALUE.test(element)) list.push(element);
+    else for (const word of element.match(/\S+/g) ?? []) list.push(word.replace(DASH, "-"));
+  }
+  return list;
 }
 
 function elementsOf(words: Words): readonly string[] {
@@ -79,7 +77,7 @@ function unquote(text: string): string {
 }
 
 function meaningOf(word: string): Meaning {
-  const name = word.toLowerCase().replace(DASH, "-");
+  const name = word.toLowerCase();
   const known = WORDS.get(name);
   if (known) return known;
   if (/^(gfmt1|(0x)?[\da-f]*:)/.test(unquote(name))) {
@@ -92,15 +90,16 @@ function meaningOf(word: string): Meaning {
 
 function whyUnknown(name: string): string {
   const positive = /^-[^-]/.test(name) ? WORDS.get(name.slice(1)) : undefined;
-  if (positive?.kind === "refused") return positive.why;
+  if (positive && "why" in positive) return positive.why;
   if (positive) {
     const instead = positive.kind === "character"
       ? `; to turn it off, use "${name.slice(1)} undef"`
       : "";
     return `"${name.slice(1)}" has no negation${instead}`;
   }
-  const real = [...WORDS.keys()].filter((word) => WORDS.get(word)!.kind !== "refused");
-  return `no such setting; the nearest is "${nearest(name, real)}"`;
+  const real = [...WORDS.keys()].filter((word) => !("why" in WORDS.get(word)!));
+  const guess = nearest(name, real);
+  return guess === undefined ? "no such setting" : `no such setting; the nearest is "${guess}"`;
 }
 
 function addValue(plan: Plan, word: string, meaning: TakesValue, text: string): void {
@@ -120,7 +119,7 @@ function addValue(plan: Plan, word: string, meaning: TakesValue, text: string): 
     }
     case "rate": {
       const rate = parseRate(word, text);
-      plan.edits.push((t) => t[meaning.key] = rate);
+      for (const key of meaning.keys) plan.edits.push((t) => t[key] = rate);
       break;
     }
     case "size":

@@ -12,6 +12,11 @@ import type { Edit } from "./table.ts";
  * them, in this and every later version. The system's stty accepts it too, unless it holds a custom
  * rate on Linux. Like stty's, it holds neither the window size nor `line`.
  *
+ * @param t The settings.
+ * @returns One word, with no white space in it.
+ * @throws {TypeError} If `t` is not a `Termios`.
+ * @throws {RangeError} If a field of `t` is out of range.
+ *
  * @example
  * ```ts
  * import { tcgetattr } from "@tty/termios";

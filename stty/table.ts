@@ -12,9 +12,9 @@ export type Meaning =
   | { kind: "when"; when: number }
   | { kind: "character" | "count"; index: number }
   | { kind: "line" }
-  | { kind: "rate"; key: "ispeed" | "ospeed" }
+  | { kind: "rate"; keys: readonly ("ispeed" | "ospeed")[] }
   | { kind: "size"; key: "rows" | "columns" }
-  | { kind: "refused"; why: string };
+  | { kind: "refused" | "lacking"; why: string };
 
 /** A word that holds when `t[field] & mask` is `value`. */
 export interface Flag {
@@ -139,7 +139,7 @@ const ALIASES: Record<string, string> = {
 
 const isLinux = target.os === "linux";
 const LACKING: Meaning = {
-  kind: "refused",
+  kind: "lacking",
   why: isLinux ? "Linux lacks this setting of macOS" : "macOS lacks this setting of Linux",
 };
 
@@ -177,8 +177,9 @@ words.set("time", { kind: "count", index: constants.cc.VTIME });
 parts.set("min", (t) => t.cc[constants.cc.VMIN] = 1);
 parts.set("time", (t) => t.cc[constants.cc.VTIME] = 0);
 words.set("line", isLinux ? { kind: "line" } : LACKING);
-words.set("ispeed", { kind: "rate", key: "ispeed" });
-words.set("ospeed", { kind: "rate", key: "ospeed" });
+words.set("ispeed", { kind: "rate", keys: ["ispeed"] });
+words.set("ospeed", { kind: "rate", keys: ["ospeed"] });
+words.set("speed", { kind: "rate", keys: ["ispeed", "ospeed"] });
 words.set("rows", { kind: "size", key: "rows" });
 words.set("columns", { kind: "size", key: "columns" });
 words.set("drain", { kind: "when", when: constants.other.TCSADRAIN });
@@ -202,9 +203,9 @@ for (const [alias, word] of Object.entries(ALIASES)) {
   if (negation && !alias.startsWith("-")) words.set(`-${alias}`, negation);
 }
 
-for (const word of ["size", "speed", "all", "everything"]) {
-  const instead = word === "speed" ? "to set a rate, give the number alone" : "show the settings";
-  words.set(word, { kind: "refused", why: `it only prints, and is not a setting; ${instead}` });
+for (const word of ["size", "all", "everything"]) {
+  const why = "it only prints, and is not a setting; show the settings";
+  words.set(word, { kind: "refused", why });
 }
 for (const word of ["new", "old", "tty"]) {
   words.set(word, { kind: "refused", why: "changing the line discipline is not supported" });

@@ -55,11 +55,12 @@ Deno.test("the framing words set the parity and the size from any earlier framin
   }
 });
 
-Deno.test("a bare rate sets both rates, and ispeed and ospeed only their own", () => {
+Deno.test("a rate alone or after speed sets both rates, and ispeed and ospeed only their own", () => {
   const rates = (words: string) => [applied(words).ispeed, applied(words).ospeed];
   assertEquals(rates("250000"), [250000, 250000]);
   assertEquals(rates("4294967295"), [4294967295, 4294967295]);
   assertEquals(rates("0"), [0, 0]);
+  assertEquals(rates("speed 115200 raw"), [115200, 115200]);
   assertEquals(rates("ispeed 1200"), [1200, 9600]);
   assertEquals(rates("ospeed 74880"), [9600, 74880]);
   assertEquals(rates("300 ospeed EXTA"), [300, 19200]);
@@ -125,21 +126,28 @@ Deno.test("an unknown word is refused with the nearest real one", () => {
   assertRefused("constructor", TypeError, "no such setting");
 });
 
+Deno.test("a word that is like no setting gets no guess", () => {
+  for (const word of ["Леви", "-f", "foo", "banana", "/dev/ttyUSB0", "$", "日本語"]) {
+    const { message } = assertThrows(() => checkWords(word), TypeError);
+    assertEquals(message, `Cannot apply "${word}": no such setting`);
+  }
+});
+
 Deno.test("a word with no negation says so", () => {
   assertRefused("-sane", TypeError, '"sane" has no negation');
   assertRefused("-cs8", TypeError, '"cs8" has no negation');
   assertRefused("-intr", TypeError, 'to turn it off, use "intr undef"');
 });
 
-Deno.test("a character copied from the report is refused for its =, which is itself a value", () => {
-  assertRefused("erase = ^H;", TypeError, 'leave out the "="');
+Deno.test("an = is itself a value, unless a semicolon makes a phrase of a report", () => {
+  assertEquals(applied("erase = ^H;").cc[c.VERASE], 8);
+  assertRefused("erase = ^H", TypeError, 'leave out the "="');
   assertRefused("erase = echo ecoh", TypeError, "the nearest is");
   assertEquals(applied("erase = echo").cc[c.VERASE], 0x3d);
 });
 
 Deno.test("a word that only prints says so", () => {
   assertRefused("size", TypeError, "not a setting");
-  assertRefused("speed 9600", TypeError, "give the number alone");
 });
 
 Deno.test(needs("a word of macOS says that Linux lacks it", linux), () => {
@@ -149,7 +157,7 @@ Deno.test(needs("a word of macOS says that Linux lacks it", linux), () => {
 });
 
 Deno.test("a missing value is refused", () => {
-  for (const word of ["intr", "min", "time", "ispeed", "ospeed", "rows", "cols"]) {
+  for (const word of ["intr", "min", "time", "speed", "ispeed", "ospeed", "rows", "cols"]) {
     assertRefused(`raw ${word}\n`, TypeError, `Cannot apply "${word}": its value is missing`);
   }
   assertRefused("min time 5", TypeError, 'integer from 0 to 255, got "time"');
