@@ -19,13 +19,40 @@
 
 export * from "./constants/mod.ts";
 export { isSupported } from "./platform/mod.ts";
-export { tcgetattr, tcsetattr } from "./posix/attributes.ts";
-export * from "./posix/errors.ts";
-export type { Fd, StandardStream } from "./posix/fd.ts";
-export { isatty, tcgetpgrp, tcgetsid, tcsetpgrp, ttyname } from "./posix/identity.ts";
-export { tcdrain, tcflow, tcflush, tcsendbreak } from "./posix/line_control.ts";
-export { cfmakecbreak, cfmakeraw } from "./posix/presets.ts";
-export { cfgetispeed, cfgetospeed, cfsetispeed, cfsetospeed, cfsetspeed } from "./posix/speed.ts";
-export { createTermios, type Termios } from "./posix/termios.ts";
-export { updateAttributes, type UpdateOptions } from "./posix/update.ts";
-export { tcgetwinsize, tcsetwinsize, type WinSize, type WinSizeInit } from "./posix/winsize.ts";
+export type { Termios } from "./platform/termios.ts";
+export { tcgetattr, tcsetattr, updateAttributes, type UpdateOptions } from "./posix/attributes.ts";
+export type { Fd, StandardStream } from "./posix/check.ts";
+export {
+  isatty,
+  tcdrain,
+  tcflow,
+  tcflush,
+  tcgetpgrp,
+  tcgetsid,
+  tcgetwinsize,
+  tcsendbreak,
+  tcsetpgrp,
+  tcsetwinsize,
+  ttyname,
+  type WinSize,
+  type WinSizeInit,
+} from "./posix/control.ts";
+export {
+  DisconnectedError,
+  NotATerminalError,
+  PortBusyError,
+  type RejectedSetting,
+  SettingsRejectedError,
+  TermiosError,
+  type TermiosErrorOptions,
+} from "./posix/errors.ts";
+export {
+  cfgetispeed,
+  cfgetospeed,
+  cfmakecbreak,
+  cfmakeraw,
+  cfsetispeed,
+  cfsetospeed,
+  cfsetspeed,
+  createTermios,
+} from "./posix/termios.ts";

@@ -1,10 +1,9 @@
 // The inside of a `Device`: a descriptor, its two directions and its life.
 
 import { close, makePrivate } from "../ffi/descriptors.ts";
-import { isControlling } from "../ffi/jobs.ts";
-import { libc } from "../ffi/libc.ts";
-import { getModemLines } from "../ffi/port.ts";
-import { closedError } from "../posix/fd.ts";
+import { closeOffThread, getModemLines } from "../ffi/port.ts";
+import { isControlling } from "../ffi/system.ts";
+import { closedError } from "../posix/check.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { pendingTurn } from "./fairness.ts";
 import { Input } from "./input.ts";
@@ -55,7 +54,7 @@ export class Channel implements Endpoint {
     this.input.source.pauses++;
     return (): void => {
       this.input.source.pauses--;
-      this.input.lane.retry();
+      this.input.queue.retry();
     };
   }
 
@@ -71,7 +70,7 @@ export class Channel implements Endpoint {
   async #close(): Promise<void> {
     const { fd } = this;
     open.delete(this);
-    this.input.lane.rejectAll();
+    this.input.queue.rejectAll();
     this.input.discard();
     const stalled = !this.output.isUnused && await this.output.finish();
     const released = release(fd);
@@ -79,7 +78,7 @@ export class Channel implements Endpoint {
     this.#beforeClose?.();
     // The last close of real hardware can sleep, even on a non-blocking descriptor.
     if (this.kind === "master" || getModemLines(fd) < 0) close(fd);
-    else await settlesWithin(libc().closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
+    else await settlesWithin(closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
     // The calls that this rejected settle first.
     await pendingTurn();
   }

@@ -1,10 +1,9 @@
 // The public face of a channel: it checks arguments, and queues the work.
 
-import { settings } from "../ffi/settings.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { checkInteger, checkWord, wrongType } from "../posix/check.ts";
-import { CLOSED } from "../posix/fd.ts";
-import { tcflush } from "../posix/line_control.ts";
+import { checkInteger, checkWord, CLOSED, wrongType } from "../posix/check.ts";
+import { tcflush } from "../posix/control.ts";
 import { Channel } from "./channel.ts";
 import { type Delimiter, finderOf } from "./delimiter.ts";
 import { createReadable, createWritable } from "./streams.ts";
@@ -65,7 +64,7 @@ export class Device implements AsyncDisposable {
     const action = "read";
     const { input } = this.#use(action, wait);
     checkBytes(action, "buffer", buffer);
-    return await input.lane.run(action, input.read(action, buffer), wait);
+    return await input.queue.run(action, input.read(action, buffer), wait);
   }
 
   /** Reads `count` bytes. It throws `Deno.errors.UnexpectedEof` if the input ends first. */
@@ -73,7 +72,7 @@ export class Device implements AsyncDisposable {
     const action = "read";
     const { input } = this.#use(action, wait);
     checkInteger(action, "count", count, 0, MOST_BYTES);
-    return await input.lane.run(action, input.readExactly(action, count), wait);
+    return await input.queue.run(action, input.readExactly(action, count), wait);
   }
 
   /**
@@ -84,7 +83,7 @@ export class Device implements AsyncDisposable {
     const action = "read";
     const { input } = this.#use(action, wait, FRAME_KEYS);
     const steps = input.readUntil(action, finderOf(action, end), limitOf(action, wait));
-    return await input.lane.run(action, steps, wait);
+    return await input.queue.run(action, steps, wait);
   }
 
   /** Waits for one byte or more, and reads on until `gap` milliseconds pass in silence. */
@@ -93,7 +92,7 @@ export class Device implements AsyncDisposable {
     const { input } = this.#use(action, wait, FRAME_KEYS);
     checkMilliseconds(action, "gap", gap);
     const steps = input.readUntilIdle(action, gap, limitOf(action, wait));
-    return await input.lane.run(action, steps, wait);
+    return await input.queue.run(action, steps, wait);
   }
 
   /** Puts a copy of these bytes in front of the input, for the next read. */
@@ -114,7 +113,7 @@ export class Device implements AsyncDisposable {
     const bytes = typeof data === "string" ? encoder.encode(data) : data;
     checkBytes(action, "data", bytes, "a string or a Uint8Array");
     input.source.expectsBytes = true;
-    return await output.lane.run(action, output.write(action, bytes), wait);
+    return await output.queue.run(action, output.write(action, bytes), wait);
   }
 
   /**
@@ -143,7 +142,7 @@ export class Device implements AsyncDisposable {
   async drain(wait?: Wait): Promise<void> {
     const action = "drain";
     const { output } = this.#use(action, wait);
-    await output.lane.run(action, output.drain(action), wait);
+    await output.queue.run(action, output.drain(action), wait);
   }
 
   /**

@@ -1,9 +1,9 @@
-// The ways to read, each as steps for a lane. Bytes stay held until a call returns them.
+// The ways to read, each as steps for a queue. Bytes stay held until a call returns them.
 
 import type { Finder } from "./delimiter.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Held } from "./held.ts";
-import { Lane, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./lane.ts";
+import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
 import { Source } from "./source.ts";
 
 /** A terminal gives at most 4096 bytes a read. */
@@ -13,7 +13,7 @@ const CHUNK = 4096;
 const AHEAD_LOOK_MS = 100;
 
 export class Input {
-  readonly lane: Lane;
+  readonly queue: CallQueue;
   readonly source: Source;
   readonly #held = new Held();
   /** Ctrl-D ended a call that had bytes to return, and the next call has yet to see it. */
@@ -21,13 +21,13 @@ export class Input {
   #lastArrival = 0;
 
   constructor(endpoint: Endpoint) {
-    this.lane = new Lane(endpoint.fd, "read");
+    this.queue = new CallQueue(endpoint.fd, "read");
     this.source = new Source(endpoint);
   }
 
   unread(bytes: Uint8Array): void {
     this.#held.prepend(bytes);
-    this.lane.retry();
+    this.queue.retry();
   }
 
   discard(): void {
@@ -37,14 +37,14 @@ export class Input {
 
   /** Takes input while no call does, if `wants` more than is held. Returns the way to stop. */
   readAhead(wants: (held: number) => boolean): () => void {
-    this.lane.whenIdle(() => {
+    this.queue.whenIdle(() => {
       while (wants(this.#held.length)) {
         const pause = this.#fill("read", CHUNK);
         if (pause !== MORE) return pause ?? PARKED;
       }
       return { until: performance.now() + AHEAD_LOOK_MS };
     });
-    return (): void => this.lane.whenIdle(undefined);
+    return (): void => this.queue.whenIdle(undefined);
   }
 
   *read(action: string, buffer: Uint8Array): Steps<number | null> {

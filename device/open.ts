@@ -1,19 +1,20 @@
 // Opening a terminal by its path, or again by its descriptor.
 
-import { close, open, pathOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import { close, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { groupName } from "../ffi/files.ts";
-import { isControlling } from "../ffi/jobs.ts";
 import { toCString } from "../ffi/memory.ts";
-import { port } from "../ffi/port.ts";
-import { slaveOf } from "../ffi/pty.ts";
-import { settings } from "../ffi/settings.ts";
+import { isControlling, serial, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { checkCString, escapeControls } from "../posix/check.ts";
-import { NotATerminalError, PortBusyError, type TermiosError } from "../posix/errors.ts";
-import { callError, terminalError } from "../posix/failure.ts";
-import { descriptorOf, type Fd } from "../posix/fd.ts";
-import { ttyname } from "../posix/identity.ts";
+import { checkCString, descriptorOf, escapeControls, type Fd } from "../posix/check.ts";
+import { ttyname } from "../posix/control.ts";
+import {
+  callError,
+  NotATerminalError,
+  PortBusyError,
+  terminalError,
+  type TermiosError,
+} from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
 import { Device } from "./device.ts";
 
@@ -114,12 +115,12 @@ function openError(action: string, path: string, result: number): Error {
 }
 
 function accessAdvice(path: string): string {
-  const id = port.groupOf(toCString(path));
+  const id = serial.groupOf(toCString(path));
   if (id < 0) return "check the permissions of the folders that lead to it";
   const group = escapeControls(groupName(id) ?? String(id));
   // Nobody should be told to join these two in order to reach a port.
   if (id === 0 || group === "tty") {
     return `its group is ${group}, so have its owner give it to a group that you can join`;
   }
-  return `its group is ${group}: join it with \`${port.joinCommand(group)}\`, then log in again`;
+  return `its group is ${group}: join it with \`${serial.joinCommand(group)}\`, then log in again`;
 }

@@ -1,15 +1,14 @@
-// Writing and draining, each as steps for a lane.
+// Writing and draining, each as steps for a queue.
 
 import { write } from "../ffi/descriptors.ts";
-import { isBackground } from "../ffi/jobs.ts";
-import { libc } from "../ffi/libc.ts";
-import { getModemLines, port, unsentBytes } from "../ffi/port.ts";
-import { settings } from "../ffi/settings.ts";
+import { drainOffThread, getModemLines, unsentBytes } from "../ffi/port.ts";
+import { isBackground, serial, settings } from "../ffi/system.ts";
+import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { disconnectedError, terminalError } from "../posix/failure.ts";
+import { disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { Lane, MORE, PARKED, READY, type Steps } from "./lane.ts";
+import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
 import { Spinner, WOULD_BLOCK } from "./spinner.ts";
 import { settlesWithin } from "./wait.ts";
 
@@ -24,7 +23,7 @@ const BITS_A_BYTE = 10;
 const MOST_A_WRITE = 32 * 1024;
 
 export class Output {
-  readonly lane: Lane;
+  readonly queue: CallQueue;
   readonly #endpoint: Endpoint;
   readonly #spinner = new Spinner();
   /** The count of bytes that the system has taken. */
@@ -34,7 +33,7 @@ export class Output {
   #isDraining = false;
 
   constructor(endpoint: Endpoint) {
-    this.lane = new Lane(endpoint.fd, "write");
+    this.queue = new CallQueue(endpoint.fd, "write");
     this.#endpoint = endpoint;
   }
 
@@ -45,7 +44,7 @@ export class Output {
   /** Makes every write that has been asked for so far fail. */
   discard(): void {
     this.#discards++;
-    this.lane.retry();
+    this.queue.retry();
   }
 
   /** Waits until all is sent. `tcdrain` could block for ever, so it only does the last stretch. */
@@ -58,7 +57,7 @@ export class Output {
       const unsent = unsentBytes(fd);
       if (unsent < 0) throw terminalError(action, "ioctl", unsent, endpoint);
       if (unsent === 0) {
-        const hasSentAll = port.hasSentAll(fd);
+        const hasSentAll = serial.hasSentAll(fd);
         if (hasSentAll === undefined) break;
         if (hasSentAll) return;
       }
@@ -75,21 +74,21 @@ export class Output {
   async finish(): Promise<boolean> {
     const { fd } = this.#endpoint;
     // A failure is no news to anyone: each write reports its own.
-    const drained = this.lane.run("close", this.drain("close")).catch(() => {});
+    const drained = this.queue.run("close", this.drain("close")).catch(() => {});
     let progress = "", lastProgress = 0;
-    while (!this.lane.isIdle) {
+    while (!this.queue.isIdle) {
       // The device has not stalled if it was this process that stood still.
-      this.lane.retry();
+      this.queue.retry();
       const now = `${this.#written} ${unsentBytes(fd)}`;
       if (now !== progress) [progress, lastProgress] = [now, performance.now()];
       if (performance.now() - lastProgress >= STALL_MS) break;
       await settlesWithin(drained, LOOK_MS);
     }
-    const stalled = !this.lane.isIdle;
-    this.lane.rejectAll();
+    const stalled = !this.queue.isIdle;
+    this.queue.rejectAll();
     // The system's own close would wait up to 30 s for these.
     if (stalled && unsentBytes(fd) > 0 && !isBackground(fd)) {
-      libc().tcflush(fd, target.other.TCOFLUSH);
+      control("tcflush", fd, target.other.TCOFLUSH);
     }
     await drained;
     return stalled;
@@ -97,7 +96,7 @@ export class Output {
 
   /** Whether a close has nothing to deliver. */
   get isUnused(): boolean {
-    return this.#written === 0 && this.lane.isIdle;
+    return this.#written === 0 && this.queue.isIdle;
   }
 
   *#write(action: string, bytes: Uint8Array, total: number, discards: number): Steps<number> {
@@ -133,10 +132,10 @@ export class Output {
     do {
       result = -1;
       this.#isDraining = true;
-      libc().tcdrainOffThread(fd).then((outcome) => {
+      drainOffThread(fd).then((outcome) => {
         result = outcome;
         this.#isDraining = false;
-        this.lane.retry();
+        this.queue.retry();
       });
       while (this.#isDraining) yield PARKED;
       // Its errno is lost. If the device still answers, it was only a signal.

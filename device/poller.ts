@@ -1,17 +1,16 @@
 // The one wait that all descriptors of this thread share. It exists from the first wait until the
 // last descriptor that waited is closed, and it runs only while someone is waiting.
 
-import { close, openPipe, read, write } from "../ffi/descriptors.ts";
-import { openWaiter, type Waiter } from "../ffi/waiter.ts";
-import { callError } from "../posix/failure.ts";
+import type { Waiter } from "../ffi/backend/mod.ts";
+import { openWaiter } from "../ffi/system.ts";
+import { callError } from "../posix/errors.ts";
 import { noteTurn } from "./fairness.ts";
+import { onRuntimeEnd } from "./runtime.ts";
 
 export type Direction = "read" | "write";
 
 /** Who is waiting for one descriptor. */
 type Callbacks = Record<Direction, (() => void) | undefined>;
-
-const WAKE = new Uint8Array(new ArrayBuffer(1));
 
 let current: Poller | undefined;
 
@@ -37,7 +36,7 @@ export function release(fd: number): Promise<void> | undefined {
 
 class Poller {
   readonly #waiter: Waiter;
-  readonly #pipe: { output: number; input: number };
+  readonly #forget: () => void;
   readonly #watched = new Map<number, Callbacks>();
   #callbacks = 0;
   #waiting: Promise<void> | undefined;
@@ -46,17 +45,8 @@ class Poller {
   constructor(action: string) {
     const waiter = openWaiter();
     if (typeof waiter === "number") throw callError(action, "epoll_create1", waiter, {});
-    const pipe = openPipe();
-    if (typeof pipe === "number") {
-      waiter.close();
-      throw callError(action, "pipe", pipe, {});
-    }
     this.#waiter = waiter;
-    this.#pipe = pipe;
-    const result = waiter.watch(pipe.output, true, false);
-    if (result === 0) return;
-    this.#close();
-    throw callError(action, "epoll_ctl", result, {});
+    this.#forget = onRuntimeEnd({ release: () => this.#abandon() });
   }
 
   add(action: string, fd: number, direction: Direction, callback: () => void): void {
@@ -104,24 +94,22 @@ class Poller {
   #wake(): void {
     if (!this.#waiting || this.#woken) return;
     this.#woken = true;
-    write(this.#pipe.input, WAKE);
+    this.#waiter.wake();
   }
 
   readonly #report = (count: number): void => {
     noteTurn();
     // A failed wait has lost its errno. It was a signal or a bad descriptor: let each find out.
-    const ready = count < 0 ? [...this.#watched.keys()] : this.#waiter.collect(count);
+    const reported = this.#waiter.collect(count);
+    const ready = count < 0 ? [...this.#watched.keys()] : reported;
     // Until the last callback has run, none of them may wake this wait or start the next.
-    const woken = this.#woken;
     this.#woken = true;
     for (const fd of ready) {
       if (count < 0) this.#waiter.forget(fd);
-      if (fd === this.#pipe.output) this.#waiter.watch(fd, true, false);
       const onRead = this.#take(fd, "read"), onWrite = this.#take(fd, "write");
       onRead?.();
       onWrite?.();
     }
-    if (woken) read(this.#pipe.output, WAKE);
     this.#woken = false;
     this.#waiting = undefined;
     this.#wait();
@@ -135,7 +123,13 @@ class Poller {
   #close(): void {
     current = undefined;
     this.#waiter.close();
-    close(this.#pipe.output);
-    close(this.#pipe.input);
+    this.#forget();
+  }
+
+  /** The other thread must not go on waiting, least of all on numbers that the next run reuses. */
+  #abandon(): void {
+    this.#wake();
+    if (this.#waiting) this.#waiter.settle();
+    this.#close();
   }
 }

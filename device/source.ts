@@ -1,14 +1,13 @@
 // One read from the system, and what its result means.
 
 import { read } from "../ffi/descriptors.ts";
-import { settings } from "../ffi/settings.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { DisconnectedError } from "../posix/errors.ts";
-import { disconnectedError, terminalError } from "../posix/failure.ts";
+import { DisconnectedError, disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { PARKED, type Pause, READY } from "./lane.ts";
+import { PARKED, type Pause, READY } from "./queue.ts";
 import { Spinner, WOULD_BLOCK } from "./spinner.ts";
 
 /** How often a job in the background looks whether it has the terminal again. */

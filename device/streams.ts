@@ -25,7 +25,7 @@ export function createReadable(channel: Channel, onEnd: () => void): ReadableStr
       });
       try {
         channel.checkOpen("read");
-        await input.lane.run("read", steps, { signal });
+        await input.queue.run("read", steps, { signal });
       } catch (error) {
         if (signal.aborted) return;
         onEnd();

@@ -1,9 +1,8 @@
 // Calls on descriptors. Each is retried when interrupted, and gives minus errno when it fails.
 
 import { target } from "../platform/mod.ts";
-import { libc, orErrno, retry } from "./libc.ts";
+import { hostLibc, libc, orErrno, retry } from "./libc.ts";
 import { fromCString, toCString } from "./memory.ts";
-import { PADS_VARIADICS } from "./symbols.ts";
 
 const { EINTR } = target.errno;
 const { F_DUPFD_CLOEXEC, F_GETFL, F_SETFD, F_SETFL, FD_CLOEXEC, PATH_MAX } = target.system;
@@ -42,14 +41,14 @@ export function write(fd: number, bytes: Uint8Array): number {
 }
 
 export function ioctl(fd: number, request: number, argument: Uint8Array | null = null): number {
-  return PADS_VARIADICS
+  return hostLibc.abi.padsVariadics
     ? retry((c) => c.ioctl(fd, request, 0, 0, 0, 0, 0, 0, argument))
     : retry((c) => c.ioctl(fd, request, argument));
 }
 
 function fcntl(fd: number, command: number, value: number): number {
   const argument = BigInt(value);
-  return PADS_VARIADICS
+  return hostLibc.abi.padsVariadics
     ? retry((c) => c.fcntl(fd, command, 0, 0, 0, 0, 0, 0, argument))
     : retry((c) => c.fcntl(fd, command, argument));
 }
@@ -59,11 +58,20 @@ export function duplicate(fd: number): number {
   return fcntl(fd, F_DUPFD_CLOEXEC, 3);
 }
 
+/** The flags of an open file, such as O_NONBLOCK. Every copy of its descriptor shares them. */
+export function getFlags(fd: number): number {
+  return fcntl(fd, F_GETFL, 0);
+}
+
+export function setFlags(fd: number, flags: number): number {
+  return fcntl(fd, F_SETFL, flags);
+}
+
 /** Makes a descriptor non-blocking, and keeps it from children. */
 export function makePrivate(fd: number): number {
-  const flags = fcntl(fd, F_GETFL, 0);
+  const flags = getFlags(fd);
   if (flags < 0) return flags;
-  return fcntl(fd, F_SETFL, flags | O_NONBLOCK) || fcntl(fd, F_SETFD, FD_CLOEXEC);
+  return setFlags(fd, flags | O_NONBLOCK) || fcntl(fd, F_SETFD, FD_CLOEXEC);
 }
 
 export function isTerminal(fd: number): boolean {
@@ -79,7 +87,19 @@ export function pathOf(fd: number, call: "ttyname_r" | "ptsname_r" = "ttyname_r"
   return result === 0 ? fromCString(path) : -Math.abs(result);
 }
 
-/** A pipe whose ends are non-blocking and not inherited. */
+/** The path of the slave, if this is a pty master. */
+export function slaveOf(fd: number): string | undefined {
+  const path = pathOf(fd, "ptsname_r");
+  return typeof path === "string" ? path : undefined;
+}
+
+/** The path of a terminal, or of a master's slave, if it has one. */
+export function terminalPathOf(fd: number): string | undefined {
+  const path = slaveOf(fd) ?? pathOf(fd);
+  return typeof path === "string" ? path : undefined;
+}
+
+/** A pipe whose ends are non-blocking. A child that starts at this very moment inherits them. */
 export function openPipe(): { output: number; input: number } | number {
   const ends = new Int32Array(2);
   const result = retry((c) => c.pipe(ends));

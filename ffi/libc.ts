@@ -2,17 +2,29 @@
 
 import { host } from "../platform/host.ts";
 import { isSupported, target } from "../platform/mod.ts";
-import { type Libc, SYMBOLS } from "./symbols.ts";
+import type { Abi, Libc } from "./symbols.ts";
 
-const PATH = target.os === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
+/** Where a system's libc is, and what is called in it. */
+export interface LibcDescription {
+  readonly path: string;
+  readonly abi: Abi;
+  readonly symbols: Deno.ForeignLibraryInterface;
+}
+
+/** The host's libc. `system.ts` sets it as it is imported, so that this file needs no system. */
+export let hostLibc: LibcDescription;
+
+export function describeLibc(description: LibcDescription): void {
+  hostLibc = description;
+}
 
 let loaded: Libc | undefined;
 let isWhole = false;
 let errnoCell: Int32Array = new Int32Array(1);
 
 /** libc's functions. The first call opens it. */
-export function libc(): Libc {
-  return loaded ?? openLazily();
+export function libc<C extends Libc = Libc>(): C {
+  return (loaded ?? openLazily()) as C;
 }
 
 /**
@@ -24,8 +36,8 @@ export function orErrno(result: number): number {
 }
 
 /** Makes a call, again if a signal interrupts it. Returns its result, or minus errno. */
-export function retry(call: (c: Libc) => number): number {
-  const c = libc();
+export function retry<C extends Libc = Libc>(call: (c: C) => number): number {
+  const c = libc<C>();
   let result: number;
   do result = orErrno(call(c)); while (result === -target.errno.EINTR);
   return result;
@@ -44,7 +56,7 @@ export function retry(call: (c: Libc) => number): number {
  */
 export function loadLibc(): void {
   if (isWhole) return;
-  loaded = open(SYMBOLS);
+  loaded = open(hostLibc.symbols);
   isWhole = true;
 }
 
@@ -61,8 +73,9 @@ export function loadLibc(): void {
  */
 export function useLibc(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): void {
   checkUsable();
-  const missing = Object.keys(SYMBOLS)
-    .find((name) => !SYMBOLS[name].optional && !library?.symbols?.[name]);
+  const { symbols } = hostLibc;
+  const missing = Object.keys(symbols)
+    .find((name) => !symbols[name].optional && !library?.symbols?.[name]);
   if (missing !== undefined) {
     throw new TypeError(
       `Cannot use libc: library must be what dlopen returned for SYMBOLS, but it lacks ${missing}`,
@@ -82,10 +95,10 @@ export function checkSupported(): void {
 
 /** Deno compiles a trampoline for each function that it binds: 5 ms for the whole table. */
 function openLazily(): Libc {
-  open({ errnoLocation: SYMBOLS.errnoLocation });
+  open({ errnoLocation: hostLibc.symbols.errnoLocation });
   const binder = new Proxy({}, {
     get(_: object, name: string, bound: object): unknown {
-      const value = Deno.dlopen(PATH, { [name]: SYMBOLS[name] }).symbols[name];
+      const value = Deno.dlopen(hostLibc.path, { [name]: hostLibc.symbols[name] }).symbols[name];
       Object.defineProperty(bound, name, { value });
       return value;
     },
@@ -95,7 +108,7 @@ function openLazily(): Libc {
 
 function open(symbols: Deno.ForeignLibraryInterface): Libc {
   checkUsable();
-  return adopt(Deno.dlopen(PATH, symbols));
+  return adopt(Deno.dlopen(hostLibc.path, symbols));
 }
 
 /** Under any list of paths Deno hides errno, and looks for libc in the working directory. */
@@ -112,4 +125,14 @@ function adopt(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): Libc
   const c = library.symbols as Libc;
   errnoCell = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(c.errnoLocation()!, 4));
   return c;
+}
+
+/** libc's words for a failed call's result. */
+export function errorText(result: number): string {
+  return Deno.UnsafePointerView.getCString(libc().strerror(-result)!);
+}
+
+/** Blocks the thread for a moment, where the event loop cannot run. */
+export function nap(ms: number = 2): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }

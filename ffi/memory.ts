@@ -51,3 +51,17 @@ export function copyCString(pointer: Deno.PointerObject, offset: number = 0): Ui
   view.copyInto(bytes, offset);
   return bytes;
 }
+
+export const POINTER_SIZE = 8;
+
+/** Copies of the strings in a list such as `environ`, given the address of that variable. */
+export function copyCStrings(variable: Deno.PointerObject): Uint8Array[] {
+  const list = new Deno.UnsafePointerView(variable).getPointer();
+  const strings: Uint8Array[] = [];
+  while (list !== null) {
+    const string = new Deno.UnsafePointerView(list).getPointer(strings.length * POINTER_SIZE);
+    if (string === null) break;
+    strings.push(copyCString(string));
+  }
+  return strings;
+}

@@ -13,4 +13,4 @@
  */
 
 export { loadLibc, useLibc } from "./libc.ts";
-export { SYMBOLS } from "./symbols.ts";
+export { SYMBOLS } from "./system.ts";

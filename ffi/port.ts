@@ -1,48 +1,20 @@
-// Requests to a serial driver, and the seam for those that differ. A failure is minus errno.
+// Requests to a terminal's driver that every system takes alike. A failure is minus errno.
 
 import { target } from "../platform/mod.ts";
-import { darwinPort } from "./darwin/port.ts";
 import { ioctl } from "./descriptors.ts";
-import { linuxPort } from "./linux/port.ts";
+import { libc, retry } from "./libc.ts";
 import { INT, Struct } from "./memory.ts";
-
-/** The state of a driver's RS-485 mode. The delays are in milliseconds. */
-export interface Rs485 {
-  enabled: boolean;
-  rtsOnSend: boolean;
-  delayBefore: number;
-  delayAfter: number;
-}
-
-/** A change that was made: what the driver has now, and the way back. */
-export interface Change<T> {
-  readonly actual: T;
-  undo(): void;
-}
-
-export interface PortBackend {
-  /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
-  hasSentAll(fd: number): boolean | undefined;
-  /** Whether someone has set TIOCEXCL, which does not keep root out by itself. */
-  isExclusive(fd: number): boolean;
-  /** ENOTTY if the driver has no such mode. */
-  setRs485(fd: number, wanted: Rs485): Change<Rs485> | number;
-  /** ENOTTY if the driver has no such mode. */
-  setLowLatency(fd: number, wanted: boolean): Change<boolean> | number;
-  /** The id of the group that owns a file. */
-  groupOf(path: Uint8Array): number;
-  /** The command that adds the user to a group. */
-  joinCommand(group: string): string;
-}
-
-/** The host's backend. */
-export const port: PortBackend = target.os === "linux" ? linuxPort(target) : darwinPort(target);
 
 const int = new Struct(INT);
 
 /** The count of bytes that the driver has yet to send. */
 export function unsentBytes(fd: number): number {
   return ioctl(fd, target.system.TIOCOUTQ, int.bytes) || int.get(INT);
+}
+
+/** The count of bytes that a read could take now. */
+export function unreadBytes(fd: number): number {
+  return ioctl(fd, target.system.FIONREAD, int.bytes) || int.get(INT);
 }
 
 /** The TIOCM bits. Only real hardware has them. */
@@ -57,4 +29,30 @@ export function setModemLines(fd: number, raise: number, lower: number): number 
   if (raise === 0) return ioctl(fd, TIOCMBIC, int.set(INT, lower).bytes);
   const lines = getModemLines(fd);
   return lines < 0 ? lines : ioctl(fd, TIOCMSET, int.set(INT, lines & ~lower | raise).bytes);
+}
+
+/** Starts or ends a break. Starting one waits for unsent output. */
+export function setBreakState(fd: number, on: boolean): number {
+  return ioctl(fd, on ? target.system.TIOCSBRK : target.system.TIOCCBRK);
+}
+
+/** Sets or clears TIOCEXCL, with which the kernel refuses further opens. */
+export function setExclusive(fd: number, on: boolean): number {
+  return ioctl(fd, on ? target.system.TIOCEXCL : target.system.TIOCNXCL);
+}
+
+/** Takes or gives up `flock`'s exclusive lock, without waiting. */
+export function setLocked(fd: number, on: boolean): number {
+  const { LOCK_EX, LOCK_NB, LOCK_UN } = target.system;
+  return retry((c) => c.flock(fd, on ? LOCK_EX | LOCK_NB : LOCK_UN));
+}
+
+/** `tcdrain` on another thread. It cannot be cancelled, and a failure is -1 with no known cause. */
+export function drainOffThread(fd: number): Promise<number> {
+  return libc().tcdrainOffThread(fd);
+}
+
+/** `close` on another thread, since the last close of real hardware can sleep. */
+export function closeOffThread(fd: number): Promise<number> {
+  return libc().closeOffThread(fd);
 }

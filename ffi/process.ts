@@ -1,60 +1,14 @@
 // Starts a child on a pty with posix_spawn. `Deno.Command` cannot give it a controlling terminal.
 
 import { target } from "../platform/mod.ts";
-import { darwinProcess } from "./darwin/process.ts";
+import type { Launch } from "./backend/process.ts";
 import { libc, retry } from "./libc.ts";
-import { linuxProcess } from "./linux/process.ts";
-import { copyCString, INT, Struct, toCString } from "./memory.ts";
-
-/** A program to start. */
-export interface Launch {
-  /** Its path, with a slash in it. */
-  readonly file: string;
-  readonly argv: readonly string[];
-  /** C strings of the form NAME=value. They stay bytes, because ours need not be UTF-8. */
-  readonly env: readonly Uint8Array[];
-  readonly cwd?: string;
-  /** The path of the pty's slave. */
-  readonly terminal: string;
-}
-
-/** What differs between systems about children. A failure is minus errno. */
-export interface ProcessBackend {
-  /** The address of `environ`. */
-  environ(): Deno.PointerObject;
-  /** More flags for posix_spawn. */
-  readonly spawnFlags: number;
-  /** More flags for the child's `open` of its terminal. */
-  readonly openFlags: number;
-  /** The descriptors that the child must close itself. */
-  inheritable(): number[] | number;
-  /** What to run so that the program starts with the terminal as its controlling one. */
-  attach(launch: Launch): Pick<Launch, "file" | "argv" | "env">;
-  /** Returns when a new child has its controlling terminal, so that a typed Ctrl-C reaches it. */
-  awaitAttached(pid: number, master: number): void;
-  /** Whether a child cannot finish exiting, and may lose its output, until the master reads it. */
-  readonly exitAwaitsReader: boolean;
-  /** A descriptor that is readable once the child has ended. */
-  openExit(pid: number): number;
-}
-
-/** The host's backend. */
-export const processes: ProcessBackend = target.os === "linux"
-  ? linuxProcess(target)
-  : darwinProcess(target);
-
-const POINTER_SIZE = 8;
+import { copyCStrings, INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
+import { processes } from "./system.ts";
 
 /** This process's environment, as C strings. */
 export function environment(): Uint8Array[] {
-  const list = new Deno.UnsafePointerView(processes.environ()).getPointer();
-  const entries: Uint8Array[] = [];
-  while (list !== null) {
-    const entry = new Deno.UnsafePointerView(list).getPointer(entries.length * POINTER_SIZE);
-    if (entry === null) break;
-    entries.push(copyCString(entry));
-  }
-  return entries;
+  return copyCStrings(processes.environ());
 }
 
 /** Starts a session leader with default signals and only its terminal open. Its pid, or -errno. */
@@ -128,4 +82,9 @@ function stringList(strings: readonly Uint8Array[]): Uint8Array {
     offset += string.length;
   });
   return bytes;
+}
+
+/** Whether a process exists, and on macOS has not begun to exit. */
+export function isAlive(pid: number): boolean {
+  return libc().getsid(pid) >= 0;
 }

@@ -34,9 +34,3 @@ export function openPtyPair(): { master: number; slave: number; path: string } |
   close(slave);
   return fail("fcntl", result);
 }
-
-/** The path of the slave, if this is a pty master. */
-export function slaveOf(fd: number): string | undefined {
-  const path = pathOf(fd, "ptsname_r");
-  return typeof path === "string" ? path : undefined;
-}

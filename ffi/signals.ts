@@ -1,7 +1,7 @@
 // What the process does at a signal.
 
 import { target } from "../platform/mod.ts";
-import { libc } from "./libc.ts";
+import { libc, retry } from "./libc.ts";
 import { Struct } from "./memory.ts";
 
 const { sigaction } = target.structs;
@@ -23,4 +23,9 @@ export function setAction(signal: number, action: "default" | "ignore"): () => v
   const handler = action === "ignore" ? SIG_IGN : SIG_DFL;
   c.sigaction(signal, new Struct(sigaction).set(sigaction.sa_handler, handler).bytes, before.bytes);
   return (): void => void c.sigaction(signal, before.bytes, null);
+}
+
+/** `kill`: signals a process, the group `-pid`, or with 0 our own. Returns 0 or minus errno. */
+export function sendSignal(pid: number, signal: number): number {
+  return retry((c) => c.kill(pid, signal));
 }

@@ -1,13 +1,11 @@
 // Picks the host's generated table.
 
-import darwinArm from "./darwin_aarch64.ts";
-import darwinIntel from "./darwin_x86_64.ts";
+import darwin from "./darwin.ts";
 import { host } from "./host.ts";
-import linuxArm from "./linux_aarch64.ts";
-import linuxIntel from "./linux_x86_64.ts";
+import linux from "./linux.ts";
 
-export type LinuxTarget = typeof linuxIntel;
-export type DarwinTarget = typeof darwinIntel;
+export type LinuxTarget = ReturnType<typeof linux>;
+export type DarwinTarget = ReturnType<typeof darwin>;
 export type Target = LinuxTarget | DarwinTarget;
 
 /** Where a field lies in a C struct, in bytes. */
@@ -16,14 +14,15 @@ export interface Field {
   readonly size: number;
 }
 
-const TARGETS: readonly Target[] = [linuxIntel, linuxArm, darwinIntel, darwinArm];
-const match = TARGETS.find(({ os, arch }) => os === host.os && arch === host.arch);
+const TABLES: Readonly<Record<string, (arch: Target["arch"]) => Target>> = { linux, darwin };
+const { os, arch } = host;
+const match = arch === "x86_64" || arch === "aarch64" ? TABLES[os]?.(arch) : undefined;
 
 /** Whether the library works on this system: Linux or macOS, on x86_64 or arm64. */
 export const isSupported: boolean = match !== undefined;
 
 /** The host's table. An unsupported system borrows one, so that the import succeeds there. */
-export const target: Target = match ?? linuxIntel;
+export const target: Target = match ?? linux("x86_64");
 
 type Group = "iflag" | "oflag" | "cflag" | "lflag" | "cc" | "other";
 

@@ -1,10 +1,9 @@
-// Making and checking `Termios` objects.
+// Making, checking and editing `Termios` objects. None of this touches a terminal.
 
-import type { Termios } from "../ffi/codec.ts";
+import { madeRaw } from "../ffi/termios.ts";
 import { keyOf, target } from "../platform/mod.ts";
+import type { Termios } from "../platform/termios.ts";
 import { checkInteger, checkKeys, wrongType } from "./check.ts";
-
-export type { Termios };
 
 /** The highest rate that the systems can hold. */
 export const MAX_RATE = 0xffffffff;
@@ -85,4 +84,138 @@ function isTermios(t: Termios): boolean {
   for (let i = 0; i < NCCS; i++) if (!isByte(cc[i])) return false;
   return isWord(t.iflag) && isWord(t.oflag) && isWord(t.cflag) && isWord(t.lflag) &&
     isRate(t.ispeed) && isRate(t.ospeed) && isByte(t.line) && !("undefined" in cc);
+}
+
+/**
+ * Edits `t` for raw mode with libc's own
+ * [cfmakeraw(3)](https://man7.org/linux/man-pages/man3/termios.3.html), and returns it. Input
+ * comes byte by byte, with no echo and no signals, and output is not translated.
+ *
+ * @example
+ * ```ts
+ * import { cfmakeraw, updateAttributes } from "@tty/termios";
+ *
+ * const before = updateAttributes(Deno.stdin, cfmakeraw);
+ * ```
+ */
+export function cfmakeraw(t: Termios): Termios {
+  checkTermios("make raw settings", t);
+  const raw = madeRaw(t);
+  t.iflag = raw.iflag;
+  t.oflag = raw.oflag;
+  t.cflag = raw.cflag;
+  t.lflag = raw.lflag;
+  for (let i = 0; i < raw.cc.length; i++) t.cc[i] = raw.cc[i];
+  return t;
+}
+
+/**
+ * Edits `t` so that keys arrive at once and are not echoed, and returns it. It clears `ICANON` and
+ * `ECHO` and sets `VMIN` 1 and `VTIME` 0, so Ctrl-C still interrupts and Enter still reads as `\n`.
+ *
+ * @example
+ * ```ts
+ * import { cfmakecbreak, updateAttributes } from "@tty/termios";
+ *
+ * const before = updateAttributes(Deno.stdin, cfmakecbreak);
+ * ```
+ */
+export function cfmakecbreak(t: Termios): Termios {
+  checkTermios("make cbreak settings", t);
+  t.lflag = (t.lflag & ~(target.lflag.ICANON | target.lflag.ECHO)) >>> 0;
+  t.cc[target.cc.VMIN] = 1;
+  t.cc[target.cc.VTIME] = 0;
+  return t;
+}
+
+// The speed helpers never call libc's, whose `speed_t` changed its meaning in glibc 2.42.
+
+/**
+ * The input rate in bits a second, as
+ * [cfgetispeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html) gives it.
+ *
+ * @example
+ * ```ts
+ * import { cfgetispeed, tcgetattr } from "@tty/termios";
+ *
+ * console.log(cfgetispeed(tcgetattr(Deno.stdin)));
+ * ```
+ */
+export function cfgetispeed(t: Termios): number {
+  checkTermios("get speed", t);
+  return t.ispeed;
+}
+
+/**
+ * The output rate in bits a second, as
+ * [cfgetospeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html) gives it.
+ *
+ * @example
+ * ```ts
+ * import { B9600, cfgetospeed, tcgetattr } from "@tty/termios";
+ *
+ * const slow = cfgetospeed(tcgetattr(Deno.stdin)) <= B9600;
+ * ```
+ */
+export function cfgetospeed(t: Termios): number {
+  checkTermios("get speed", t);
+  return t.ospeed;
+}
+
+/**
+ * Sets the input rate of `t` to any integer, and returns `t`. As in
+ * [cfsetispeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html), 0 means the same as the
+ * output rate.
+ *
+ * @example
+ * ```ts
+ * import { cfsetispeed, updateAttributes } from "@tty/termios";
+ *
+ * updateAttributes(Deno.stdin, (t) => cfsetispeed(t, 1200));
+ * ```
+ */
+export function cfsetispeed(t: Termios, baud: number): Termios {
+  checkSetting(t, baud);
+  t.ispeed = baud;
+  return t;
+}
+
+/**
+ * Sets the output rate of `t` to any integer, and returns `t`. As in
+ * [cfsetospeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html), 0 hangs up. The input
+ * rate stays, and few ports can run at two rates: you probably want {@linkcode cfsetspeed}.
+ *
+ * @example
+ * ```ts
+ * import { cfsetospeed, updateAttributes } from "@tty/termios";
+ *
+ * updateAttributes(Deno.stdin, (t) => cfsetospeed(t, 75));
+ * ```
+ */
+export function cfsetospeed(t: Termios, baud: number): Termios {
+  checkSetting(t, baud);
+  t.ospeed = baud;
+  return t;
+}
+
+/**
+ * Sets both rates of `t` to any integer, as
+ * [cfsetspeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does, and returns `t`.
+ *
+ * @example
+ * ```ts
+ * import { cfsetspeed, updateAttributes } from "@tty/termios";
+ *
+ * updateAttributes(Deno.stdin, (t) => cfsetspeed(t, 250000));
+ * ```
+ */
+export function cfsetspeed(t: Termios, baud: number): Termios {
+  checkSetting(t, baud);
+  t.ispeed = t.ospeed = baud;
+  return t;
+}
+
+function checkSetting(t: Termios, baud: number): void {
+  checkTermios("set speed", t);
+  checkInteger("set speed", "baud", baud, 0, MAX_RATE);
 }

@@ -3,10 +3,11 @@
 import { release, whenReady } from "../device/poller.ts";
 import { sleep } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
-import { retry } from "../ffi/libc.ts";
-import { processes, reap } from "../ffi/process.ts";
+import { reap } from "../ffi/process.ts";
+import { sendSignal } from "../ffi/signals.ts";
+import { processes } from "../ffi/system.ts";
 import { keyOf, target } from "../platform/mod.ts";
-import { callError } from "../posix/failure.ts";
+import { callError } from "../posix/errors.ts";
 
 /** How often to look for the end of a child, where the system has no descriptor for it. */
 const POLL_MS = 10;
@@ -27,7 +28,7 @@ export class Child {
   /** Signals the child, or its whole process group. Returns 0 or minus errno. */
   signal(number: number, whom: "child" | "group"): number {
     if (this.#isReaped) return 0;
-    const result = retry((c) => c.kill(whom === "child" ? this.pid : -this.pid, number));
+    const result = sendSignal(whom === "child" ? this.pid : -this.pid, number);
     return result === -target.errno.ESRCH ? 0 : result;
   }
 

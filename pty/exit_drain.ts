@@ -3,7 +3,7 @@
 
 import type { Channel } from "../device/channel.ts";
 import { close } from "../ffi/descriptors.ts";
-import { libc } from "../ffi/libc.ts";
+import { isAlive } from "../ffi/process.ts";
 import type { Child } from "./child.ts";
 
 /** How far a child can run ahead of its reader, about as far as Linux lets it. */
@@ -12,7 +12,7 @@ const AHEAD = 64 * 1024;
 /** Reads ahead from the master, and keeps the slave open, until the child is reaped. */
 export function drainUntilExit(child: Child, master: Channel, slave: number): void {
   // A process that has begun to exit is no longer found, and what it left is little.
-  const stop = master.input.readAhead((held) => held < AHEAD || libc().getsid(child.pid) < 0);
+  const stop = master.input.readAhead((held) => held < AHEAD || !isAlive(child.pid));
   const finish = (): void => {
     stop();
     close(slave);

@@ -1,11 +1,12 @@
 // Works out what to run, and with which environment, before anything is opened.
 
+import type { Launch } from "../ffi/backend/process.ts";
 import { checkExecutable } from "../ffi/files.ts";
 import { fromCString, toCString } from "../ffi/memory.ts";
-import { environment, type Launch } from "../ffi/process.ts";
+import { environment } from "../ffi/process.ts";
 import { target } from "../platform/mod.ts";
 import { checkCString, escapeControls, show, wrongType } from "../posix/check.ts";
-import { callError } from "../posix/failure.ts";
+import { callError } from "../posix/errors.ts";
 
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 const { EACCES, ENOENT, ENOEXEC } = target.errno;

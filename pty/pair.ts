@@ -4,8 +4,8 @@ import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
 import { close } from "../ffi/descriptors.ts";
 import { openPtyPair } from "../ffi/pty.ts";
-import { callError } from "../posix/failure.ts";
-import { checkedSize, tcsetwinsize, type WinSizeInit } from "../posix/winsize.ts";
+import { checkedSize, tcsetwinsize, type WinSizeInit } from "../posix/control.ts";
+import { callError } from "../posix/errors.ts";
 
 /** Both ends of a pseudo-terminal. */
 export interface Pty extends AsyncDisposable {

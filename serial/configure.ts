@@ -2,11 +2,11 @@
 
 import type { Endpoint } from "../device/endpoint.ts";
 import { getModemLines, setModemLines } from "../ffi/port.ts";
-import { settings } from "../ffi/settings.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { getAttributes } from "../posix/attributes.ts";
-import { copyTermios, type Termios } from "../posix/termios.ts";
-import { setVerified } from "../posix/update.ts";
+import type { Termios } from "../platform/termios.ts";
+import { getAttributes, setVerified } from "../posix/attributes.ts";
+import { copyTermios } from "../posix/termios.ts";
 import { checkTaken, getSignals, setLowLatency, setRs485, setSignals } from "./driver.ts";
 import { applyFraming, checkParity } from "./framing.ts";
 import type { SerialChanges } from "./options.ts";

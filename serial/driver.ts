@@ -1,13 +1,14 @@
 // What a port's driver does besides termios: modem lines, RS-485, latency and breaks.
 
 import type { Endpoint } from "../device/endpoint.ts";
-import type { Steps } from "../device/lane.ts";
+import type { Steps } from "../device/queue.ts";
+import type { Change, Rs485 } from "../ffi/backend/serial.ts";
 import { ioctl } from "../ffi/descriptors.ts";
-import { type Change, getModemLines, port, type Rs485, setModemLines } from "../ffi/port.ts";
+import { getModemLines, setBreakState, setModemLines } from "../ffi/port.ts";
+import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { DisconnectedError } from "../posix/errors.ts";
-import { callError, nameOf, terminalError } from "../posix/failure.ts";
-import { rejectedError } from "../posix/rejections.ts";
+import { rejectedError } from "../posix/attributes.ts";
+import { callError, DisconnectedError, nameOf, terminalError } from "../posix/errors.ts";
 import type { Rs485Options } from "./options.ts";
 
 /** The modem lines: `true` is asserted. */
@@ -66,7 +67,7 @@ export function setRs485(action: string, on: Port, options: Rs485Options | false
       Object.entries(wanted.enabled && enabled ? details : {}).map(([k, v]) => [`rs485.${k}`, v]),
     ),
   });
-  const change = port.setRs485(on.fd, wanted);
+  const change = serial.setRs485(on.fd, wanted);
   return verified(action, on, "RS-485 mode", wanted.enabled, change, (actual) => {
     checkTaken(action, on, named(wanted), named(actual));
   });
@@ -74,7 +75,7 @@ export function setRs485(action: string, on: Port, options: Rs485Options | false
 
 /** Sets the latency, or throws and changes nothing. Returns the way back. */
 export function setLowLatency(action: string, on: Port, lowLatency: boolean): () => void {
-  const change = port.setLowLatency(on.fd, lowLatency);
+  const change = serial.setLowLatency(on.fd, lowLatency);
   return verified(action, on, "lowLatency setting", lowLatency, change, (actual) => {
     checkTaken(action, on, { lowLatency }, { lowLatency: actual });
   });
@@ -96,13 +97,13 @@ export function checkTaken(
 
 /** Holds the line in the break state. The output must be drained, or starting it would block. */
 export function* holdBreak(action: string, on: Port, milliseconds: number): Steps<void> {
-  let result = ioctl(on.fd, target.system.TIOCSBRK);
+  let result = setBreakState(on.fd, true);
   if (result === 0) {
     try {
       const until = performance.now() + milliseconds;
       while (performance.now() < until) yield { until };
     } finally {
-      result = ioctl(on.fd, target.system.TIOCCBRK);
+      result = setBreakState(on.fd, false);
     }
   }
   if (result < 0) throw driverError(action, result, on, "way to send a break");

@@ -1,8 +1,8 @@
 // Rate, format and flow control as termios flags, and back.
 
 import { constants, keyOf, target } from "../platform/mod.ts";
-import { callError } from "../posix/failure.ts";
-import type { Termios } from "../posix/termios.ts";
+import type { Termios } from "../platform/termios.ts";
+import { callError } from "../posix/errors.ts";
 import type { SerialChanges, SerialOptions } from "./options.ts";
 
 /** What a port is running at. */

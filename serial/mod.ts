@@ -17,6 +17,7 @@
 
 export type { ModemSignals } from "./driver.ts";
 export type { SerialSettings } from "./framing.ts";
-export { listPorts, type PortInfo } from "./list.ts";
+export type { PortInfo } from "../platform/port_info.ts";
+export { listPorts } from "./list.ts";
 export type { Rs485Options, SerialChanges, SerialOptions } from "./options.ts";
 export { openSerial, SerialPort } from "./port.ts";

@@ -2,11 +2,11 @@
 
 import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import type { Steps } from "../device/lane.ts";
 import { openPath } from "../device/open.ts";
+import type { Steps } from "../device/queue.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
-import { isBackground } from "../ffi/jobs.ts";
-import { libc } from "../ffi/libc.ts";
+import { isBackground } from "../ffi/system.ts";
+import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkKeys, checkOptional, wrongNumber } from "../posix/check.ts";
@@ -49,7 +49,7 @@ export async function openSerial(path: string, options: SerialOptions): Promise<
     throw error;
   }
   // An earlier user may have stopped the output.
-  if (!isBackground(fd)) libc().tcflow(fd, target.other.TCOON);
+  if (!isBackground(fd)) control("tcflow", fd, target.other.TCOON);
   return new SerialPort(channel);
 }
 
@@ -83,7 +83,7 @@ export class SerialPort extends Device {
       yield* channel.output.drain(action);
       applyOptions(action, channel, changes);
     }
-    await channel.output.lane.run(action, steps(), wait);
+    await channel.output.queue.run(action, steps(), wait);
   }
 
   /** Reads the modem lines. */
@@ -113,7 +113,7 @@ export class SerialPort extends Device {
       yield* channel.output.drain(action);
       yield* holdBreak(action, channel, milliseconds);
     }
-    await channel.output.lane.run(action, steps());
+    await channel.output.queue.run(action, steps());
   }
 
   #use(action: string): Channel {

@@ -1,14 +1,19 @@
 // Applying words, to a `Termios` or to a device.
 
-import { settings } from "../ffi/settings.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { getAttributes } from "../posix/attributes.ts";
-import { checkOptions } from "../posix/check.ts";
-import { descriptorOf, type Fd } from "../posix/fd.ts";
-import { rejectedError } from "../posix/rejections.ts";
-import { checkTermios, copyTermios, type Termios } from "../posix/termios.ts";
-import { edited, setVerified, type UpdateOptions, whenOf } from "../posix/update.ts";
-import { tcgetwinsize, tcsetwinsize } from "../posix/winsize.ts";
+import type { Termios } from "../platform/termios.ts";
+import {
+  edited,
+  getAttributes,
+  rejectedError,
+  setVerified,
+  type UpdateOptions,
+  whenOf,
+} from "../posix/attributes.ts";
+import { checkOptions, descriptorOf, type Fd } from "../posix/check.ts";
+import { tcgetwinsize, tcsetwinsize } from "../posix/control.ts";
+import { checkTermios, copyTermios } from "../posix/termios.ts";
 import { parseWords, type Plan, type Words } from "./parse.ts";
 
 const ACTION = "apply settings";

@@ -1,9 +1,10 @@
 // Settings by name, for programs and for people.
 
 import { constants, target } from "../platform/mod.ts";
+import type { Termios } from "../platform/termios.ts";
 import { checkInteger, checkOptions } from "../posix/check.ts";
-import { checkTermios, type Termios } from "../posix/termios.ts";
-import { checkedSize, type WinSizeInit } from "../posix/winsize.ts";
+import { checkedSize, type WinSizeInit } from "../posix/control.ts";
+import { checkTermios } from "../posix/termios.ts";
 import { CHARACTERS, type Flag, FLAGS } from "./table.ts";
 import { formatCharacter } from "./values.ts";
 

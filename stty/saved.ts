@@ -1,7 +1,8 @@
 // Picks the form of the saved string that the system's own stty uses.
 
 import { target } from "../platform/mod.ts";
-import { checkTermios, type Termios } from "../posix/termios.ts";
+import type { Termios } from "../platform/termios.ts";
+import { checkTermios } from "../posix/termios.ts";
 import { parseBsd, saveBsd } from "./saved_bsd.ts";
 import { CANNOT_RESTORE } from "./saved_fields.ts";
 import { parseGnu, saveGnu } from "./saved_gnu.ts";

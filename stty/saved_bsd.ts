@@ -2,8 +2,8 @@
 // once must open for ever.
 
 import type { DarwinTarget } from "../platform/mod.ts";
+import type { Termios } from "../platform/termios.ts";
 import { show } from "../posix/check.ts";
-import type { Termios } from "../posix/termios.ts";
 import { CANNOT_RESTORE, cutOff, parseField } from "./saved_fields.ts";
 import type { Edit } from "./table.ts";
 

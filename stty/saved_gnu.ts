@@ -2,7 +2,7 @@
 // strings, so whatever has opened once must open for ever.
 
 import { keyOf, type LinuxTarget } from "../platform/mod.ts";
-import type { Termios } from "../posix/termios.ts";
+import type { Termios } from "../platform/termios.ts";
 import { CANNOT_RESTORE, cutOff, parseField } from "./saved_fields.ts";
 import type { Edit } from "./table.ts";
 

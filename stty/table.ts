@@ -1,7 +1,7 @@
 // Every word of the language. Parsing and printing both read this table.
 
 import { constants, target } from "../platform/mod.ts";
-import type { Termios } from "../posix/termios.ts";
+import type { Termios } from "../platform/termios.ts";
 
 export type Edit = (t: Termios) => void;
 export type FlagField = "cflag" | "iflag" | "oflag" | "lflag";

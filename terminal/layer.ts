@@ -1,18 +1,14 @@
 // One mode on one terminal: what it changed, and the means to undo and redo that.
 
 import { CONTROLLING_PATH } from "../device/open.ts";
-import { close, duplicate, pathOf } from "../ffi/descriptors.ts";
-import { isBackground, isControlling } from "../ffi/jobs.ts";
-import { libc } from "../ffi/libc.ts";
-import { slaveOf } from "../ffi/pty.ts";
-import { settings } from "../ffi/settings.ts";
+import { close, duplicate, pathOf, slaveOf } from "../ffi/descriptors.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
+import { isBackground, isControlling, settings } from "../ffi/system.ts";
+import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
-import { getAttributes } from "../posix/attributes.ts";
-import { callError, terminalError } from "../posix/failure.ts";
-import { findRejected } from "../posix/rejections.ts";
-import type { Termios } from "../posix/termios.ts";
-import { edited, setVerified } from "../posix/update.ts";
+import type { Termios } from "../platform/termios.ts";
+import { edited, findRejected, getAttributes, setVerified } from "../posix/attributes.ts";
+import { callError, terminalError } from "../posix/errors.ts";
 import { writeSequence } from "./sequences.ts";
 
 /** A mode's checked arguments. */
@@ -105,7 +101,7 @@ export class Layer {
     // The shell may take the terminal at any moment, and using it would then stop us halfway.
     const putBack = isRacing ? setAction(SIGNALS.SIGTTOU, "ignore") : undefined;
     try {
-      if (dropsInput) libc().tcflush(this.fd, target.other.TCIFLUSH);
+      if (dropsInput) control("tcflush", this.fd, target.other.TCIFLUSH);
       writeSequence(this.fd, this.recipe.leave);
       if (isRacing && this.#wasReplaced()) return;
       // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.

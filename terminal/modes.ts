@@ -1,11 +1,10 @@
 // The ways to enter a mode.
 
 import { target } from "../platform/mod.ts";
-import { checkOptional, checkOptions, checkType } from "../posix/check.ts";
-import { descriptorOf, type Fd } from "../posix/fd.ts";
-import { cfmakecbreak, cfmakeraw } from "../posix/presets.ts";
-import { copyTermios, type Termios } from "../posix/termios.ts";
-import { whenOf } from "../posix/update.ts";
+import type { Termios } from "../platform/termios.ts";
+import { whenOf } from "../posix/attributes.ts";
+import { checkOptional, checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
+import { cfmakecbreak, cfmakeraw, copyTermios } from "../posix/termios.ts";
 import { ENTER, type Layer, type Recipe } from "./layer.ts";
 import { push, remove } from "./stack.ts";
 

@@ -2,10 +2,9 @@
 // gives up in the end, because nothing may keep the process from ending.
 
 import { reopen } from "../device/open.ts";
-import { close, write } from "../ffi/descriptors.ts";
-import { libc } from "../ffi/libc.ts";
-import { nap } from "../ffi/nap.ts";
-import { slaveOf } from "../ffi/pty.ts";
+import { close, slaveOf, write } from "../ffi/descriptors.ts";
+import { nap } from "../ffi/libc.ts";
+import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 
 /** After this long without progress, output is taken to be stopped by Ctrl-S, and is restarted. */
@@ -42,6 +41,6 @@ function writeAll(fd: number, bytes: Uint8Array): number {
 
 /** On Linux, TCOON undoes Ctrl-S only after a TCOOFF. */
 function restartOutput(fd: number): void {
-  libc().tcflow(fd, target.other.TCOOFF);
-  libc().tcflow(fd, target.other.TCOON);
+  control("tcflow", fd, target.other.TCOOFF);
+  control("tcflow", fd, target.other.TCOON);
 }

@@ -1,12 +1,11 @@
 // Following the size of a window.
 
 import { checkSignal } from "../device/wait.ts";
-import { isControlling } from "../ffi/jobs.ts";
 import { checkSupported } from "../ffi/libc.ts";
-import { checkOptions } from "../posix/check.ts";
+import { isControlling } from "../ffi/system.ts";
+import { checkOptions, descriptorOf, type Fd } from "../posix/check.ts";
+import { tcgetwinsize, type WinSize } from "../posix/control.ts";
 import { DisconnectedError } from "../posix/errors.ts";
-import { descriptorOf, type Fd } from "../posix/fd.ts";
-import { tcgetwinsize, type WinSize } from "../posix/winsize.ts";
 import { openTerminal } from "./controlling.ts";
 import { listen } from "./listen.ts";
 

@@ -2,11 +2,10 @@
 
 import { exitWatcher } from "../device/exits.ts";
 import { BACKGROUND_POLL_MS } from "../device/source.ts";
-import { isBackground } from "../ffi/jobs.ts";
-import { getAttributes } from "../posix/attributes.ts";
+import { isBackground } from "../ffi/system.ts";
+import type { Termios } from "../platform/termios.ts";
+import { edited, getAttributes } from "../posix/attributes.ts";
 import { DisconnectedError } from "../posix/errors.ts";
-import type { Termios } from "../posix/termios.ts";
-import { edited } from "../posix/update.ts";
 import { ENTER, identityOf, isSame, Layer, type Recipe } from "./layer.ts";
 
 const layers: Layer[] = [];

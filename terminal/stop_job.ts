@@ -2,10 +2,9 @@
 
 import { CONTROLLING_PATH } from "../device/open.ts";
 import { close, open, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { isBackground } from "../ffi/jobs.ts";
-import { libc } from "../ffi/libc.ts";
-import { nap } from "../ffi/nap.ts";
+import { libc, nap } from "../ffi/libc.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
+import { isBackground } from "../ffi/system.ts";
 
 /** How long a parent gets to stop by itself. */
 const PARENT_MS = 250;

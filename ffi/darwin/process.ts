@@ -2,11 +2,20 @@
 // controlling terminal. A shell opens the terminal again, and then becomes the program.
 
 import type { DarwinTarget } from "../../platform/mod.ts";
+import type { Launch, ProcessBackend } from "../backend/process.ts";
 import { close } from "../descriptors.ts";
-import { libc, retry } from "../libc.ts";
-import { Struct } from "../memory.ts";
-import { nap } from "../nap.ts";
-import type { Launch, ProcessBackend } from "../process.ts";
+import { libc, nap, retry } from "../libc.ts";
+import { copyCStrings, fromCString, Struct } from "../memory.ts";
+import { int, type Libc, pointer } from "../symbols.ts";
+
+export const PROCESS_SYMBOLS = {
+  _NSGetArgv: pointer(),
+  _NSGetEnviron: pointer(),
+  kqueue: int(),
+  kevent: int("i32", "buffer", "i32", "buffer", "i32", "buffer"),
+} as const;
+
+type C = Libc<typeof PROCESS_SYMBOLS>;
 
 /** The longest wait for the shell to open the terminal, which takes it a few milliseconds. */
 const ATTACH_MS = 1000;
@@ -16,7 +25,8 @@ const EQUALS_SIGN = 0x3d;
 
 export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): ProcessBackend {
   return {
-    environ: (): Deno.PointerObject => libc()._NSGetEnviron()!,
+    commandLine: (): string[] => copyCStrings(libc<C>()._NSGetArgv()!).map(fromCString),
+    environ: (): Deno.PointerObject => libc<C>()._NSGetEnviron()!,
     spawnFlags: system.POSIX_SPAWN_CLOEXEC_DEFAULT,
     openFlags: system.O_NOCTTY,
     inheritable: (): number[] => [],
@@ -31,13 +41,13 @@ export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): Pr
     },
     exitAwaitsReader: true,
     openExit(pid: number): number {
-      const queue = retry((c) => c.kqueue());
+      const queue = retry((c: C) => c.kqueue());
       if (queue < 0) return queue;
       const change = new Struct(kevent).set(kevent.ident, pid)
         .set(kevent.filter, system.EVFILT_PROC)
         .set(kevent.flags, system.EV_ADD)
         .set(kevent.fflags, system.NOTE_EXIT);
-      const result = retry((c) => c.kevent(queue, change.bytes, 1, null, 0, null));
+      const result = retry((c: C) => c.kevent(queue, change.bytes, 1, null, 0, null));
       if (result < 0) close(queue);
       return result < 0 ? result : queue;
     },

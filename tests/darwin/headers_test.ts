@@ -9,13 +9,17 @@ const IS_ARM = target.arch === "aarch64";
 
 const HEADERS = `stddef.h crt_externs.h dirent.h errno.h fcntl.h grp.h limits.h sched.h signal.h
   spawn.h stdlib.h string.h termios.h unistd.h sys/event.h sys/file.h sys/ioctl.h sys/select.h
-  sys/stat.h sys/wait.h`.split(/\s+/).map((name) => `#include <${name}>`);
+  sys/resource.h sys/stat.h sys/wait.h`.split(/\s+/).map((name) => `#include <${name}>`);
 
 const TYPES: Record<string, string> = {
   sigset: "sigset_t",
+  siginfo: "siginfo_t",
   spawnAttributes: "posix_spawnattr_t",
   spawnActions: "posix_spawn_file_actions_t",
 };
+
+// Of the C++ ABI, so no C header declares it.
+const CXA_ATEXIT = "int __cxa_atexit(void (*)(void *), void *, void *);";
 
 const FUNCTIONS = Object.entries(SYMBOLS as Record<string, Deno.ForeignFunction>)
   .map(([key, symbol]) => ({ ...symbol, name: symbol.name ?? key }));
@@ -93,8 +97,9 @@ Deno.test("libSystem exports every symbol for this CPU", () => {
 });
 
 Deno.test("every symbol has the name and the parameters that a C program would get", () => {
-  const names = FUNCTIONS.map(({ name }) => plainName(name));
-  const ir = compile([`void *used[] = { ${names.join(", ")} };`]);
+  const called = FUNCTIONS.filter(({ parameters }) => parameters);
+  const names = called.map(({ name }) => plainName(name));
+  const ir = compile([CXA_ATEXIT, `void *used[] = { ${names.join(", ")} };`]);
   const declarations = ir.matchAll(/^declare .*?(\w+) @(?:"\\01_)?([\w$]+)"?\((.*)\)/gm);
   const declared = new Map(Array.from(declarations, ([, result, name, list]) => [
     plainName(name),
@@ -103,7 +108,7 @@ Deno.test("every symbol has the name and the parameters that a C program would g
   const asIr = (type: unknown) =>
     String(type).replace(/^(buffer|pointer)$/, "ptr").replace("size", "64").replace(/^u/, "i");
 
-  for (const { name, parameters, result } of FUNCTIONS) {
+  for (const { name, parameters, result } of called) {
     const c = declared.get(plainName(name))!;
     // The two versions of realpath differ only for a relative path.
     if (name !== "realpath") assertEquals(name, c.name);

@@ -7,8 +7,13 @@ import {
   assertThrows,
 } from "@std/assert";
 import { openDevice } from "../../device/mod.ts";
-import { DisconnectedError, PortBusyError, SettingsRejectedError } from "../../mod.ts";
-import { tcsendbreak, TermiosError } from "../../mod.ts";
+import {
+  DisconnectedError,
+  PortBusyError,
+  SettingsRejectedError,
+  tcsendbreak,
+  TermiosError,
+} from "../../mod.ts";
 import { listPorts, openSerial } from "../../serial/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { until, within } from "../support/deadline.ts";

@@ -1,16 +1,24 @@
 import { assertEquals } from "@std/assert";
-import { createCodec } from "../../ffi/codec.ts";
+import { createCodec } from "../../ffi/termios.ts";
 import { createTermios, NCCS } from "../../mod.ts";
-import darwin from "../../platform/darwin_aarch64.ts";
-import linux from "../../platform/linux_x86_64.ts";
+import darwin from "../../platform/darwin.ts";
+import linux from "../../platform/linux.ts";
 
 const [WORDS, RATES, LINE] = [[0x84030201, 2, 0x83000003, 4], [0x85000005, 6], 7];
 
 // Size, and the offsets of the flag words, the rates, c_line and c_cc, as the systems' ABIs fix them.
 const STRUCTS = [
-  ["Linux's termios", linux.structs.termios, 60, [0, 4, 8, 12, 52, 56], 16, 17, 32],
-  ["Linux's termios2", linux.structs.termios2, 44, [0, 4, 8, 12, 36, 40], 16, 17, 19],
-  ["macOS's termios", darwin.structs.termios, 72, [0, 8, 16, 24, 56, 64], undefined, 32, 20],
+  ["Linux's termios", linux("x86_64").structs.termios, 60, [0, 4, 8, 12, 52, 56], 16, 17, 32],
+  ["Linux's termios2", linux("x86_64").structs.termios2, 44, [0, 4, 8, 12, 36, 40], 16, 17, 19],
+  [
+    "macOS's termios",
+    darwin("aarch64").structs.termios,
+    72,
+    [0, 8, 16, 24, 56, 64],
+    undefined,
+    32,
+    20,
+  ],
 ] as const;
 
 for (const [name, layout, size, offsets, lineAt, ccAt, count] of STRUCTS) {

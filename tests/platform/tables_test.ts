@@ -1,13 +1,14 @@
 // The generated tables, against this machine's own compiler and against each other.
 import { assertEquals } from "@std/assert";
-import darwinArm from "../../platform/darwin_aarch64.ts";
-import darwinIntel from "../../platform/darwin_x86_64.ts";
+import darwinTable from "../../platform/darwin.ts";
 import { host } from "../../platform/host.ts";
-import linuxArm from "../../platform/linux_aarch64.ts";
-import linuxIntel from "../../platform/linux_x86_64.ts";
+import linuxTable from "../../platform/linux.ts";
 import { type Field, isSupported, type LinuxTarget, target } from "../../platform/mod.ts";
 import { cc, linux, needs } from "../support/needs.ts";
 import { compile, hostHeaders, run } from "../support/witness.ts";
+
+const [linuxIntel, linuxArm] = [linuxTable("x86_64"), linuxTable("aarch64")];
+const [darwinIntel, darwinArm] = [darwinTable("x86_64"), darwinTable("aarch64")];
 
 /** Fails unless each C expression has its number. */
 function assertInC(headers: string[], expected: Record<string, number>): void {

@@ -1,14 +1,14 @@
 // The rows of the error table that begin with a failed call.
 import { assert, assertEquals, assertFalse, assertStringIncludes, assertThrows } from "@std/assert";
 import { close, open, openPipe } from "../../ffi/descriptors.ts";
-import * as termios from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
-import { callError, disconnectedError } from "../../posix/failure.ts";
-import { rejectedError } from "../../posix/rejections.ts";
+import { rejectedError } from "../../posix/attributes.ts";
+import { callError, disconnectedError } from "../../posix/errors.ts";
 import { openPty } from "../../pty/mod.ts";
 import { failWith, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
 import { CALLS } from "./fixtures/calls.ts";
+import * as termios from "../../mod.ts";
 
 const { DisconnectedError, NotATerminalError, PortBusyError, SettingsRejectedError } = termios;
 const { isatty, tcdrain, tcgetattr, TermiosError } = termios;

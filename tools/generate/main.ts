@@ -1,9 +1,11 @@
-// Writes each target's file in platform/, and constants/mod.ts, from the systems' C headers.
+// Writes each system's file in platform/, and constants/mod.ts, from the systems' C headers.
 // With --check it writes nothing, and fails if a committed file differs.
 
+import { constants, target } from "../../platform/mod.ts";
+import { ERRNOS, SIGNALS } from "./common.ts";
 import { type Layout, probe } from "./probe.ts";
 import { GROUPS, RATE_ALIASES, RATES, SPELLINGS } from "./public_names.ts";
-import { ERRNOS, SIGNALS, SYSTEMS, TARGETS } from "./systems.ts";
+import { SYSTEMS, TARGETS } from "./systems.ts";
 import { findZig } from "./zig.ts";
 
 type Table = Record<string, number>;
@@ -51,7 +53,7 @@ function block(name: string, rows: string[]): string[] {
   return [`${name}: {`, ...rows.map((row) => `  ${row}`), "},"];
 }
 
-function renderTarget({ os, arch, tables, structs }: Target): string {
+function rowsOf({ tables, structs }: Target): string[] {
   const rows = (table: Table | Layout, hex: boolean): string[] =>
     Object.entries(table).map(([name, value]) => {
       if (typeof value === "object") {
@@ -59,15 +61,27 @@ function renderTarget({ os, arch, tables, structs }: Target): string {
       }
       return `${name}: ${hex && value > 9 ? `0x${value.toString(16)}` : value},`;
     });
-  const body = [
-    `os: "${os}" as const,`,
-    `arch: "${arch}",`,
+  return [
     ...Object.entries(tables).flatMap(([name, table]) =>
       block(name, rows(table, /flag|system/.test(name)))
     ),
     ...block("structs", Object.entries(structs).flatMap(([n, s]) => block(n, rows(s, false)))),
   ];
-  return [BANNER, "", "export default {", ...body.map((row) => `  ${row}`), "};", ""].join("\n");
+}
+
+/** One function for a system's CPUs, so that a process builds only the table that it uses. */
+function renderSystem(targets: Target[]): string {
+  const all = targets.map(rowsOf);
+  const rows = all[0].map((row, i) => {
+    if (all.every((rows) => rows[i] === row)) return row;
+    const values = targets.map(({ arch }, n) =>
+      `${arch}: ${all[n][i].replace(/^ *\w+: |,$/g, "")}`
+    );
+    return row.replace(/: .*/, `: { ${values.join(", ")} }[arch],`);
+  });
+  const cpus = targets.map(({ arch }) => `"${arch}"`).join(" | ");
+  const body = [`os: "${targets[0].os}" as const,`, "arch,", ...rows].map((row) => `  ${row}`);
+  return [BANNER, "", `export default (arch: ${cpus}) => ({`, ...body, "});", ""].join("\n");
 }
 
 function renderConstants(targets: Target[]): string {
@@ -112,7 +126,6 @@ function renderConstants(targets: Target[]): string {
  * @module
  */
 
-import { constants, target } from "../platform/mod.ts";
 
 const { ${Object.keys(GROUPS).join(", ")} } = constants;
 
@@ -123,7 +136,9 @@ ${[...named, ...rates, ...aliases].join("\n")}
 const zig = await findZig();
 const targets = await Promise.all(TARGETS.map((target) => measure(zig, target)));
 const files = [
-  ...targets.map((target) => [`platform/${target.os}_${target.arch}.ts`, renderTarget(target)]),
+  ...Object.keys(SYSTEMS).map((
+    name,
+  ) => [`platform/${name}.ts`, renderSystem(targets.filter(({ os }) => os === name))]),
   ["constants/mod.ts", renderConstants(targets)],
 ];
 for (const [path, text] of files) {

@@ -1,6 +1,6 @@
 // Asks a cross compiler for the values of C expressions. Nothing that it compiles is run.
 
-import type { Unit } from "./systems.ts";
+import type { Unit } from "./common.ts";
 
 /** A struct's `size`, and where each field lies. */
 export type Layout = Record<string, number | { offset: number; size: number }>;

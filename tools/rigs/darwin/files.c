@@ -79,6 +79,7 @@ int apple_stat(const char *path, char *status) {
 }
 
 struct folder {
+  int fd;  // First, as __dd_fd is in Apple's DIR.
   DIR *real;
   // In /dev, each port has a call-out name and a dial-in name, which come after the real ones.
   int next_name;
@@ -91,6 +92,8 @@ struct folder *apple_opendir(const char *path) {
   if (!real) return fail(errno), NULL;
   struct folder *folder = calloc(1, sizeof *folder);
   folder->real = real;
+  folder->fd = dup(dirfd(real));
+  fcntl(folder->fd, F_SETFD, FD_CLOEXEC);
   folder->next_name = strcmp(path, "/dev") == 0 ? 0 : 2 * MOST_PTYS;
   return folder;
 }
@@ -110,8 +113,11 @@ char *apple_readdir(struct folder *folder) {
   return NULL;
 }
 
+EXPORT int apple_dirfd(struct folder *folder) { return folder->fd; }
+
 EXPORT int apple_closedir(struct folder *folder) {
-  int result = checked(closedir(folder->real));
+  closedir(folder->real);
+  int result = checked(close(folder->fd));
   free(folder);
   return result;
 }

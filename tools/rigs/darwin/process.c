@@ -1,4 +1,4 @@
-// Signals, posix_spawn and the end of a child.
+// posix_spawn and the end of a child.
 #include "stand_in.h"
 
 #include <sched.h>
@@ -10,15 +10,6 @@
 
 // How long the last close of a slave waits for its output to be read, before it discards it.
 #define LAST_CLOSE_MS 600
-
-struct apple_sigaction {
-  void (*handler)(int);
-  uint32_t sa_mask;
-  int sa_flags;
-};
-SIZED(sigaction);
-PLACED(sigaction, sa_mask);
-PLACED(sigaction, sa_flags);
 
 struct apple_kevent {
   uintptr_t ident;
@@ -33,46 +24,10 @@ PLACED(kevent, filter);
 PLACED(kevent, flags);
 PLACED(kevent, fflags);
 
-static sigset_t from_apple_set(uint32_t bits) {
-  sigset_t set;
-  sigemptyset(&set);
-  for (int i = 1; i < APPLE(NSIG); i++) if (bits >> (i - 1) & 1) sigaddset(&set, from_apple_signal(i));
-  return set;
-}
-
-static uint32_t to_apple_set(const sigset_t *set) {
-  uint32_t bits = 0;
-  for (int i = 1; i < APPLE(NSIG); i++) bits |= sigismember(set, from_apple_signal(i)) << (i - 1);
-  return bits;
-}
-
-EXPORT int apple_sigemptyset(uint32_t *set) { return *set = 0; }
-EXPORT int apple_sigfillset(uint32_t *set) { return *set = ~0u, 0; }
-EXPORT int apple_kill(int pid, int signal) { return checked(kill(pid, from_apple_signal(signal))); }
-EXPORT int apple_raise(int signal) { return checked(raise(from_apple_signal(signal))); }
 EXPORT int apple_getpid(void) { return getpid(); }
 EXPORT int apple_sched_yield(void) { return sched_yield(); }
 EXPORT int apple_getpgrp(void) { return getpgrp(); }
 EXPORT char ***apple__NSGetEnviron(void) { return &environ; }
-
-EXPORT int apple_sigaction(int signal, const struct apple_sigaction *given,
-                           struct apple_sigaction *before) {
-  static const struct pair FLAGS[] = {
-      BOTH(SA_ONSTACK),   BOTH(SA_RESTART), BOTH(SA_RESETHAND),
-      BOTH(SA_NOCLDSTOP), BOTH(SA_NODEFER), BOTH(SA_SIGINFO),
-  };
-  struct sigaction action = {0}, old;
-  if (given) {
-    action.sa_handler = given->handler;
-    action.sa_mask = from_apple_set(given->sa_mask);
-    action.sa_flags = from_apple_bits(FLAGS, COUNT(FLAGS), given->sa_flags);
-  }
-  if (sigaction(from_apple_signal(signal), given ? &action : NULL, &old) < 0) return fail(errno);
-  if (!before) return 0;
-  int flags = to_apple_bits(FLAGS, COUNT(FLAGS), old.sa_flags);
-  *before = (struct apple_sigaction){old.sa_handler, to_apple_set(&old.sa_mask), flags};
-  return 0;
-}
 
 // Apple's two types are each one pointer.
 struct attributes {

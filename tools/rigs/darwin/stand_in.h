@@ -3,6 +3,7 @@
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -103,6 +104,9 @@ struct pty *port_at(const char *path);
 int open_port(struct pty *pty, int flags);
 int program_port(struct pty *pty, const struct apple_termios *t);
 int port_request(struct pty *pty, unsigned long request, void *argument);
+
+// signals.c
+sigset_t from_apple_set(uint32_t bits);
 
 // files.c
 int from_apple_open_flags(int flags);

@@ -238,6 +238,7 @@ static int request_of(int fd, unsigned long request, void *argument) {
     case APPLE(TIOCSWINSZ):
       pty->size = *(struct winsize *)argument;
       return has_no_master(fd) ? 0 : checked(ioctl(fd, TIOCSWINSZ, argument));
+    case APPLE(FIONREAD): return checked(ioctl(fd, FIONREAD, argument));
     case APPLE(TIOCOUTQ):
       *(int *)argument = unsent(pty);
       return 0;

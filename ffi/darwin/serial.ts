@@ -1,13 +1,27 @@
-// macOS's requests to a serial driver.
+// macOS's serial ports: the requests to their drivers, and their names in /dev.
 
 import type { DarwinTarget } from "../../platform/mod.ts";
+import type { PortInfo } from "../../platform/port_info.ts";
+import type { Change, SerialBackend } from "../backend/serial.ts";
 import { ioctl } from "../descriptors.ts";
 import { retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import type { Change, PortBackend } from "../port.ts";
+import { type Abi, int, type Libc } from "../symbols.ts";
 
-export function darwinPort({ errno, structs, system }: DarwinTarget): PortBackend {
+export function serialSymbols({ inodeSuffix }: Abi) {
+  return { stat: { ...int("buffer", "buffer"), name: `stat${inodeSuffix}` } } as const;
+}
+
+type C = Libc<ReturnType<typeof serialSymbols>>;
+
+export function darwinSerial({ errno, structs, system }: DarwinTarget): SerialBackend {
   return {
+    portFolder: "/dev",
+    portsAmong: (root: string, names: readonly string[]): PortInfo[] =>
+      names.filter((name) => name.startsWith("cu.")).map((name) => ({
+        path: `${root}/dev/${name}`,
+      })),
+
     // macOS has no request for these three. Its serial drivers enforce TIOCEXCL at open.
     hasSentAll: (): undefined => undefined,
     isExclusive: (): boolean => false,
@@ -23,7 +37,7 @@ export function darwinPort({ errno, structs, system }: DarwinTarget): PortBacken
 
     groupOf(path: Uint8Array): number {
       const status = new Struct(structs.stat);
-      return retry((c) => c.stat(path, status.bytes)) || status.get(structs.stat.st_gid);
+      return retry((c: C) => c.stat(path, status.bytes)) || status.get(structs.stat.st_gid);
     },
 
     joinCommand: (group: string): string => `sudo dseditgroup -o edit -a $USER -t user ${group}`,

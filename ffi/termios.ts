@@ -1,26 +1,11 @@
-// Moves settings between a plain object and any platform's struct.
+// libc's termios functions, and the codec between their struct and a plain object. A failure is
+// minus errno.
 
 import { type Field, target } from "../platform/mod.ts";
-
-/** A terminal's settings. It is plain data: JSON, `structuredClone` and `postMessage` work on it. */
-export interface Termios {
-  /** Input flags, such as `ICRNL`. */
-  iflag: number;
-  /** Output flags, such as `OPOST`. */
-  oflag: number;
-  /** Control flags, such as `CS8`. Its speed bits are ignored on write: see `cfsetspeed`. */
-  cflag: number;
-  /** Local flags, such as `ECHO`. */
-  lflag: number;
-  /** `NCCS` control characters, each from 0 to 255, indexed by `VINTR` and its kin. */
-  cc: number[];
-  /** The input rate in bits a second. On write, 0 means the same as `ospeed`. */
-  ispeed: number;
-  /** The output rate in bits a second. Writing 0 hangs up. */
-  ospeed: number;
-  /** Linux's line discipline number. Always 0 on macOS. */
-  line: number;
-}
+import type { Termios } from "../platform/termios.ts";
+import type { JobsBackend } from "./backend/mod.ts";
+import { ioctl } from "./descriptors.ts";
+import { libc, orErrno, retry } from "./libc.ts";
 
 type Word = "c_iflag" | "c_oflag" | "c_cflag" | "c_lflag" | "c_ispeed" | "c_ospeed";
 type Layout = Readonly<Record<Word | "c_cc", Field>> & { size: number; c_line?: Field };
@@ -86,4 +71,59 @@ function arrayOf32(b: Uint8Array): number[] {
     b[15], b[16], b[17], b[18], b[19], b[20], b[21], b[22], b[23], b[24], b[25], b[26], b[27],
     b[28], b[29], b[30], b[31],
   ];
+}
+
+const { EINTR } = target.errno;
+const codec = createCodec(target.structs.termios);
+
+/** libc's own `tcgetattr` and `tcsetattr`. They are the hot path, so they retry with no closure. */
+export const plain = {
+  get(fd: number): Termios | number {
+    const c = libc();
+    let result: number;
+    do result = orErrno(c.tcgetattr(fd, codec.bytes)); while (result === -EINTR);
+    return result < 0 ? result : codec.decode();
+  },
+  set(fd: number, when: number, t: Termios, cflag: number, ispeed: number, ospeed: number): number {
+    const c = libc();
+    codec.encode(t, cflag, ispeed, ospeed);
+    let result: number;
+    do result = orErrno(c.tcsetattr(fd, when, codec.bytes)); while (result === -EINTR);
+    return result;
+  },
+};
+
+/** What libc's `cfmakeraw` makes of checked settings. */
+export function madeRaw(t: Termios): Termios {
+  const c = libc();
+  codec.encode(t, t.cflag, t.ispeed, t.ospeed);
+  c.cfmakeraw(codec.bytes);
+  return codec.decode();
+}
+
+/** The man page's functions that take a descriptor and at most one number. */
+type SimpleCall = "tcdrain" | "tcflow" | "tcflush" | "tcsendbreak" | "tcgetpgrp" | "tcsetpgrp";
+
+export function control(call: SimpleCall, fd: number, argument: number = 0): number {
+  if (call === "tcdrain" || call === "tcgetpgrp") return retry((c) => c[call](fd));
+  return retry((c) => c[call](fd, argument));
+}
+
+/** Reads or writes a `struct winsize`. Of the supported libcs none has functions for it. */
+export function windowSize(fd: number, way: "get" | "set", size: Uint8Array): number {
+  return ioctl(fd, way === "get" ? target.system.TIOCGWINSZ : target.system.TIOCSWINSZ, size);
+}
+
+/** Job control, given a system's way to find a terminal's session. */
+export function jobControl(sessionOf: (fd: number) => number): JobsBackend {
+  function isControlling(fd: number): boolean {
+    const session = sessionOf(fd);
+    return session >= 0 && session === libc().getsid(0);
+  }
+  function isBackground(fd: number): boolean {
+    const c = libc();
+    const group = c.tcgetpgrp(fd);
+    return group > 0 && group !== c.getpgrp() && isControlling(fd);
+  }
+  return { sessionOf, isControlling, isBackground };
 }

@@ -3,7 +3,7 @@
 // A call is a generator that makes only calls which cannot block, and yields when it must wait. So
 // a timeout, an abort or a close always finds it at rest, with no byte in flight.
 
-import { closedError } from "../posix/fd.ts";
+import { closedError } from "../posix/check.ts";
 import { nextTurn, settleFairly, SLICE_MS, STEPS_A_LOOK } from "./fairness.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
 import { callAt, timeoutError, type Wait } from "./wait.ts";
@@ -39,7 +39,7 @@ interface Call {
   cleanUp: (() => void) | undefined;
 }
 
-export class Lane {
+export class CallQueue {
   readonly #fd: number;
   readonly #direction: Direction;
   #first: Call | undefined;

@@ -1,8 +1,8 @@
 // Generated from the C headers by `deno task generate`. Do not edit.
 
-export default {
+export default (arch: "x86_64" | "aarch64") => ({
   os: "darwin" as const,
-  arch: "x86_64",
+  arch,
   iflag: {
     IGNBRK: 1,
     BRKINT: 2,
@@ -245,11 +245,23 @@ export default {
     LOCK_EX: 2,
     LOCK_NB: 4,
     LOCK_UN: 8,
+    R_OK: 4,
+    W_OK: 2,
     X_OK: 1,
     PATH_MAX: 0x400,
+    O_ACCMODE: 3,
+    FIONREAD: 0x4004667f,
     WNOHANG: 1,
+    WNOWAIT: 0x20,
+    WEXITED: 4,
+    P_PGID: 2,
+    RUSAGE_CHILDREN: -1,
     SIG_DFL: 0,
     SIG_IGN: 1,
+    SIG_BLOCK: 1,
+    SIG_SETMASK: 3,
+    SA_RESTART: 2,
+    SA_SIGINFO: 0x40,
     POSIX_SPAWN_SETSID: 0x400,
     POSIX_SPAWN_SETSIGDEF: 4,
     POSIX_SPAWN_SETSIGMASK: 8,
@@ -306,6 +318,13 @@ export default {
     sigaction: {
       size: 16,
       sa_handler: { offset: 0, size: 8 },
+      sa_flags: { offset: 12, size: 4 },
+    },
+    siginfo: {
+      size: 104,
+    },
+    rusage: {
+      size: 144,
     },
     sigset: {
       size: 4,
@@ -328,4 +347,4 @@ export default {
       st_gid: { offset: 20, size: 4 },
     },
   },
-};
+});

@@ -1,8 +1,8 @@
 // Generated from the C headers by `deno task generate`. Do not edit.
 
-export default {
+export default (arch: "x86_64" | "aarch64") => ({
   os: "linux" as const,
-  arch: "aarch64",
+  arch,
   iflag: {
     IGNBRK: 1,
     BRKINT: 2,
@@ -248,11 +248,23 @@ export default {
     LOCK_EX: 2,
     LOCK_NB: 4,
     LOCK_UN: 8,
+    R_OK: 4,
+    W_OK: 2,
     X_OK: 1,
     PATH_MAX: 0x1000,
+    O_ACCMODE: 3,
+    FIONREAD: 0x541b,
     WNOHANG: 1,
+    WNOWAIT: 0x1000000,
+    WEXITED: 4,
+    P_PGID: 2,
+    RUSAGE_CHILDREN: -1,
     SIG_DFL: 0,
     SIG_IGN: 1,
+    SIG_BLOCK: 0,
+    SIG_SETMASK: 2,
+    SA_RESTART: 0x10000000,
+    SA_SIGINFO: 4,
     POSIX_SPAWN_SETSID: 0x80,
     POSIX_SPAWN_SETSIGDEF: 4,
     POSIX_SPAWN_SETSIGMASK: 8,
@@ -282,6 +294,7 @@ export default {
     EPOLLONESHOT: 0x40000000,
     POLLHUP: 0x10,
     TIOCGSID: 0x5429,
+    TIOCGDEV: 0x80045432,
     SYS_pidfd_open: 0x1b2,
     AT_FDCWD: -100,
     STATX_GID: 0x10,
@@ -332,6 +345,13 @@ export default {
     sigaction: {
       size: 152,
       sa_handler: { offset: 0, size: 8 },
+      sa_flags: { offset: 136, size: 4 },
+    },
+    siginfo: {
+      size: 128,
+    },
+    rusage: {
+      size: 144,
     },
     sigset: {
       size: 128,
@@ -343,9 +363,9 @@ export default {
       size: 80,
     },
     epollEvent: {
-      size: 16,
+      size: { x86_64: 12, aarch64: 16 }[arch],
       events: { offset: 0, size: 4 },
-      data: { offset: 8, size: 8 },
+      data: { x86_64: { offset: 4, size: 8 }, aarch64: { offset: 8, size: 8 } }[arch],
     },
     pollfd: {
       size: 8,
@@ -378,4 +398,4 @@ export default {
       delay_rts_after_send: { offset: 8, size: 4 },
     },
   },
-};
+});

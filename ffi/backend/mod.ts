@@ -1,0 +1,61 @@
+// What a system's folder must give. In every backend, a failed call's result is minus errno.
+
+import type { Termios } from "../../platform/termios.ts";
+import type { LibcDescription } from "../libc.ts";
+import type { ProcessBackend } from "./process.ts";
+import type { SerialBackend } from "./serial.ts";
+
+export interface System {
+  readonly libc: LibcDescription;
+  readonly settings: SettingsBackend;
+  readonly jobs: JobsBackend;
+  readonly serial: SerialBackend;
+  readonly processes: ProcessBackend;
+  openWaiter(): Waiter | number;
+}
+
+/** A terminal's settings and state. */
+export interface SettingsBackend {
+  /** The settings, with both rates in bits a second. */
+  get(fd: number): Termios | number;
+  /** Writes checked settings, at any rate. */
+  set(fd: number, when: number, t: Termios): number;
+  /** Whether the descriptor is a terminal whose other end is gone. */
+  hasHungUp(fd: number): boolean;
+  /** A name that is the same for every descriptor of one terminal, its pty master included. */
+  identityOf(fd: number): string | undefined;
+  /** Bits that say nothing in a read-back: they spell the rate, or the kernel flips them. */
+  readonly unstable: { readonly cflag: number; readonly lflag: number };
+  /** Bits of `cflag` that no flag uses, and that a rate put there by mistake would set. */
+  readonly strayRateBits: number;
+  /** Whether a request to a pty master acts on the slave's queues, so that its input is output. */
+  readonly masterActsOnSlave: boolean;
+}
+
+/** Where this process stands with a terminal's job control. */
+export interface JobsBackend {
+  sessionOf(fd: number): number;
+  /** Whether this is our controlling terminal. On Linux, also true of its pty master. */
+  isControlling(fd: number): boolean;
+  /** Whether this is our controlling terminal and another job has it, so that using it stops us. */
+  isBackground(fd: number): boolean;
+}
+
+/** A set of descriptors to wait for, off the main thread. */
+export interface Waiter {
+  /** Whether a wait in progress follows `watch` and `forget`. If not, it must be woken for them. */
+  readonly isLive: boolean;
+  /** Asks for one report, when the descriptor is ready in one of these ways or has hung up. */
+  watch(fd: number, read: boolean, write: boolean): number;
+  /** Takes a descriptor out of the set, before it is closed. */
+  forget(fd: number): void;
+  /** Waits, one call at a time. It gives the count of reports, or -1 with no known cause. */
+  wait(): Promise<number>;
+  /** Ends the wait in progress. Call it at most once for each. */
+  wake(): void;
+  /** Blocks for a moment, until a wait that was woken has left the system. */
+  settle(): void;
+  /** The descriptors that the last wait reported. Call it after each wait. */
+  collect(count: number): number[];
+  close(): void;
+}

@@ -1,0 +1,34 @@
+// What differs between systems about processes. A failure is minus errno.
+
+/** A program to start. */
+export interface Launch {
+  /** Its path, with a slash in it. */
+  readonly file: string;
+  readonly argv: readonly string[];
+  /** C strings of the form NAME=value. They stay bytes, because ours need not be UTF-8. */
+  readonly env: readonly Uint8Array[];
+  readonly cwd?: string;
+  /** The path of the pty's slave. */
+  readonly terminal: string;
+}
+
+export interface ProcessBackend {
+  /** The words that this process was started with, its own name first. */
+  commandLine(): string[];
+  /** The address of `environ`. */
+  environ(): Deno.PointerObject;
+  /** More flags for posix_spawn. */
+  readonly spawnFlags: number;
+  /** More flags for the child's `open` of its terminal. */
+  readonly openFlags: number;
+  /** The descriptors that the child must close itself. */
+  inheritable(): number[] | number;
+  /** What to run so that the program starts with the terminal as its controlling one. */
+  attach(launch: Launch): Pick<Launch, "file" | "argv" | "env">;
+  /** Returns when a new child has its controlling terminal, so that a typed Ctrl-C reaches it. */
+  awaitAttached(pid: number, master: number): void;
+  /** Whether a child cannot finish exiting, and may lose its output, until the master reads it. */
+  readonly exitAwaitsReader: boolean;
+  /** A descriptor that is readable once the child has ended. */
+  openExit(pid: number): number;
+}

@@ -1,0 +1,147 @@
+// macOS: its libc, and its ways with a terminal's settings and with waiting.
+
+import type { DarwinTarget } from "../../platform/mod.ts";
+import type { Termios } from "../../platform/termios.ts";
+import type { JobsBackend, SettingsBackend, System, Waiter } from "../backend/mod.ts";
+import { close, ioctl, openPipe, read, terminalPathOf, write } from "../descriptors.ts";
+import { libc, nap, retry } from "../libc.ts";
+import { INT, Struct } from "../memory.ts";
+import { commonSymbols, int, type Libc, offThread } from "../symbols.ts";
+import { jobControl, plain } from "../termios.ts";
+import { darwinProcess, PROCESS_SYMBOLS } from "./process.ts";
+import { darwinSerial, serialSymbols } from "./serial.ts";
+
+const SYMBOLS = {
+  tcgetsid: int("i32"),
+  // The plain `select` refuses descriptors above 1023.
+  selectOffThread: offThread("select$DARWIN_EXTSN", "i32", "buffer", "buffer", "buffer", "buffer"),
+} as const;
+
+type C = Libc<typeof SYMBOLS>;
+
+export function darwin(target: DarwinTarget): System {
+  const isArm = target.arch === "aarch64";
+  // On Intel Macs the plain names are the versions for 32-bit inodes, with other layouts.
+  const inodeSuffix = isArm ? "" : "$INODE64";
+  const abi = {
+    errnoName: "__error",
+    requestType: "u64",
+    padsVariadics: isArm,
+    inodeSuffix,
+  } as const;
+  const symbols = { ...commonSymbols(abi), ...SYMBOLS, ...serialSymbols(abi), ...PROCESS_SYMBOLS };
+  const jobs = jobControl((fd) => retry((c: C) => c.tcgetsid(fd)));
+  return {
+    libc: { path: "/usr/lib/libSystem.B.dylib", abi, symbols },
+    settings: darwinSettings(target, jobs),
+    jobs,
+    serial: darwinSerial(target),
+    processes: darwinProcess(target),
+    openWaiter: darwinWaiter,
+  };
+}
+
+/** Stands in for a custom rate until IOSSIOSPEED has set it. */
+const STAND_IN = 9600;
+
+/** macOS holds rates as numbers, but its serial drivers take a custom one only by IOSSIOSPEED. */
+function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBackend {
+  const { EINVAL, EIO, ENOTTY, ENXIO } = target.errno;
+  const { TCSANOW, TCSASOFT } = target.other;
+  const speed = new Struct(target.structs.termios.c_ospeed);
+
+  const setRate = (fd: number, rate: number): number =>
+    ioctl(fd, target.system.IOSSIOSPEED, speed.set(INT, rate).bytes);
+
+  /** Whether a read or a write of no bytes fails as it does when the other end is gone. */
+  function fails(call: "read" | "write", fd: number): boolean {
+    return retry((c) => c[call](fd, speed.bytes, 0n)) === -EIO;
+  }
+
+  return {
+    unstable: { cflag: 0, lflag: target.lflag.PENDIN | target.lflag.EXTPROC },
+    strayRateBits: 0,
+    masterActsOnSlave: true,
+
+    identityOf: terminalPathOf,
+    get: plain.get,
+
+    set(fd: number, when: number, t: Termios): number {
+      const { cflag, ospeed } = t;
+      const ispeed = t.ispeed || ospeed;
+      const keepsHardware = (when & TCSASOFT) !== 0 || (cflag & target.cflag.CIGNORE) !== 0;
+      // IOSSIOSPEED has one rate for both directions.
+      if (ospeed in target.speedCodes || ispeed !== ospeed || keepsHardware) {
+        return plain.set(fd, when, t, cflag, ispeed, ospeed);
+      }
+      const before = plain.get(fd);
+      if (typeof before === "number") return before;
+      const standIn = before.ospeed in target.speedCodes && before.ospeed || STAND_IN;
+      const staged = plain.set(fd, when, t, cflag, standIn, standIn);
+      if (staged < 0) return staged;
+      const result = setRate(fd, ospeed);
+      // A pty has no such request, and takes any number in the struct.
+      if (result === -ENOTTY) return plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed);
+      // A driver refuses a rate with EINVAL or EDEVERR. The port is not to stay at the stand-in.
+      return result && (setRate(fd, before.ospeed) || -EINVAL);
+    },
+
+    // `poll` does not work on every device here, so this asks in the way of a real transfer.
+    hasHungUp(fd: number): boolean {
+      const t = plain.get(fd);
+      // A revoked terminal answers as a file or a pipe does, and it may be open one way only.
+      if (t === -ENOTTY) return fails("read", fd) || fails("write", fd);
+      // Anything else is left alone: a socket would send an empty datagram.
+      if (typeof t === "number") return t === -EIO || t === -ENXIO;
+      // Even an empty write would stop this job, or give EIO for that reason.
+      return !(t.lflag & target.lflag.TOSTOP && jobs.isBackground(fd)) && fails("write", fd);
+    },
+  };
+}
+
+/** select, because poll and kqueue do not work on /dev/tty and some other devices. */
+function darwinWaiter(): Waiter | number {
+  const bell = openPipe();
+  if (typeof bell === "number") return bell;
+  const byte = new Uint8Array(1);
+  let isRinging = false;
+  const wanted = new Map<number, { read: boolean; write: boolean }>();
+  let readable = new Uint8Array(), writable = new Uint8Array();
+
+  return {
+    isLive: false,
+    watch(fd: number, read: boolean, write: boolean): number {
+      wanted.set(fd, { read, write });
+      return 0;
+    },
+    forget: (fd: number): void => void wanted.delete(fd),
+    wait(): Promise<number> {
+      const count = Math.max(bell.output, ...wanted.keys()) + 1;
+      // An fd_set is an array of 32-bit words, of any length.
+      const size = Math.ceil(count / 32) * 4;
+      readable = new Uint8Array(new ArrayBuffer(size));
+      writable = new Uint8Array(new ArrayBuffer(size));
+      readable[bell.output >> 3] |= 1 << (bell.output & 7);
+      for (const [fd, { read, write }] of wanted) {
+        if (read) readable[fd >> 3] |= 1 << (fd & 7);
+        if (write) writable[fd >> 3] |= 1 << (fd & 7);
+      }
+      return libc<C>().selectOffThread(count, readable, writable, null, null);
+    },
+    wake(): void {
+      isRinging = write(bell.input, byte) > 0;
+    },
+    // `select` leaves no sure trace of its return. Closing its descriptors would end it too.
+    settle: (): void => nap(),
+    collect(count: number): number[] {
+      if (isRinging) read(bell.output, byte);
+      isRinging = false;
+      if (count < 0) return [];
+      const ready = [...wanted.keys()]
+        .filter((fd) => (readable[fd >> 3] | writable[fd >> 3]) & 1 << (fd & 7));
+      for (const fd of ready) wanted.delete(fd);
+      return ready;
+    },
+    close: (): void => [bell.output, bell.input].forEach(close),
+  };
+}

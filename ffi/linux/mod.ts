@@ -1,0 +1,179 @@
+// Linux: its libc, and its ways with a terminal's settings and with waiting.
+
+import type { LinuxTarget } from "../../platform/mod.ts";
+import type { Termios } from "../../platform/termios.ts";
+import type { SettingsBackend, System, Waiter } from "../backend/mod.ts";
+import { close, ioctl, read, terminalPathOf, write } from "../descriptors.ts";
+import { libc, nap, orErrno, retry } from "../libc.ts";
+import { INT, Struct } from "../memory.ts";
+import { commonSymbols, int, type Libc, offThread } from "../symbols.ts";
+import { createCodec, jobControl, plain } from "../termios.ts";
+import { linuxProcess, PROCESS_SYMBOLS } from "./process.ts";
+import { linuxSerial, SERIAL_SYMBOLS } from "./serial.ts";
+
+const SYMBOLS = {
+  epoll_create1: int("i32"),
+  epoll_ctl: int("i32", "i32", "i32", "buffer"),
+  epollWaitOffThread: offThread("epoll_wait", "i32", "buffer", "i32", "i32"),
+  eventfd: int("u32", "i32"),
+  poll: int("buffer", "usize", "i32"),
+} as const;
+
+type C = Libc<typeof SYMBOLS>;
+
+export function linux(target: LinuxTarget): System {
+  // The kernel reads 32 bits of an ioctl's request, and a narrow number is quicker to pass.
+  const abi = {
+    errnoName: "__errno_location",
+    requestType: "u32",
+    padsVariadics: false,
+    inodeSuffix: "",
+  } as const;
+  const symbols = { ...commonSymbols(abi), ...SYMBOLS, ...SERIAL_SYMBOLS, ...PROCESS_SYMBOLS };
+  const settings = linuxSettings(target);
+  const session = new Struct(INT);
+  return {
+    libc: { path: "libc.so.6", abi, symbols },
+    settings,
+    // Once any device has answered EINVAL, glibc's `tcgetsid` guesses from the foreground group for
+    // the rest of the process's life, so the kernel is asked directly.
+    jobs: jobControl((fd) => ioctl(fd, target.system.TIOCGSID, session.bytes) || session.get(INT)),
+    serial: linuxSerial(target, settings),
+    processes: linuxProcess(target),
+    openWaiter: () => linuxWaiter(target),
+  };
+}
+
+/**
+ * Linux spells a standard rate as a code in cflag, and any other as BOTHER in a `termios2`.
+ *
+ * libc's speed fields and helpers are never trusted: `speed_t` is a code up to glibc 2.41 and a
+ * rate from 2.42. The codes in cflag mean the same to every version.
+ */
+function linuxSettings(target: LinuxTarget): SettingsBackend {
+  const { CBAUD, CIBAUD } = target.cflag;
+  const { IBSHIFT, TCSADRAIN, TCSAFLUSH } = target.other;
+  const { BOTHER, POLLHUP, TCGETS2, TCSETS2, TCSETSF2, TCSETSW2 } = target.system;
+  const codes: Readonly<Record<number, number>> = target.speedCodes;
+  const rates: (number | undefined)[] = new Array(CBAUD + 1);
+  for (const rate in codes) rates[codes[rate]] = Number(rate);
+  const kernel = createCodec(target.structs.termios2);
+  const { pollfd } = target.structs;
+  const device = new Struct(INT);
+  const polled = new Struct(pollfd);
+
+  return {
+    unstable: { cflag: CBAUD | CIBAUD, lflag: 0 },
+    strayRateBits: 0xe000,
+    masterActsOnSlave: false,
+
+    get(fd: number): Termios | number {
+      const t = plain.get(fd);
+      if (typeof t === "number") return t;
+      const inputCode = (t.cflag & CIBAUD) >>> IBSHIFT;
+      let ospeed = rates[t.cflag & CBAUD];
+      let ispeed = inputCode === 0 ? ospeed : rates[inputCode];
+      if (ospeed === undefined || ispeed === undefined) {
+        const result = ioctl(fd, TCGETS2, kernel.bytes);
+        if (result < 0) return result;
+        ({ ispeed, ospeed } = kernel.decode());
+      }
+      t.ispeed = ispeed;
+      t.ospeed = ospeed;
+      return t;
+    },
+
+    set(fd: number, when: number, t: Termios): number {
+      const { ospeed } = t;
+      const ispeed = t.ispeed || ospeed;
+      const output = codes[ospeed] ?? BOTHER;
+      // With equal rates the input code is 0, or a later `stty 4800` would leave it behind.
+      const input = ispeed === ospeed ? 0 : codes[ispeed] ?? BOTHER;
+      const cflag = t.cflag & ~(CBAUD | CIBAUD) | output | input << IBSHIFT;
+      // Older glibc keeps the top bit of iflag for itself, and would drop it.
+      if (output !== BOTHER && input !== BOTHER && (t.iflag | 0) >= 0) {
+        return plain.set(fd, when, t, cflag, ispeed, ospeed);
+      }
+      kernel.encode(t, cflag, ispeed, ospeed);
+      const request = when === TCSAFLUSH ? TCSETSF2 : when === TCSADRAIN ? TCSETSW2 : TCSETS2;
+      return ioctl(fd, request, kernel.bytes);
+    },
+
+    identityOf(fd: number): string | undefined {
+      const isKnown = ioctl(fd, target.system.TIOCGDEV, device.bytes) === 0;
+      return isKnown ? String(device.get(INT)) : terminalPathOf(fd);
+    },
+
+    hasHungUp(fd: number): boolean {
+      polled.set(pollfd.fd, fd);
+      if (retry((c: C) => c.poll(polled.bytes, 1n, 0)) <= 0) return false;
+      if ((polled.get(pollfd.revents) & POLLHUP) === 0) return false;
+      // A pipe polls the same when its other end is closed.
+      const t = plain.get(fd);
+      return typeof t !== "number" || t === -target.errno.EIO;
+    },
+  };
+}
+
+const MOST_REPORTS = 256;
+const SETTLE_MS = 200;
+
+/** epoll, whose cost does not grow with the number of idle descriptors. */
+function linuxWaiter({ system, structs: { epollEvent } }: LinuxTarget): Waiter | number {
+  const c = libc<C>();
+  const epoll = orErrno(c.epoll_create1(system.EPOLL_CLOEXEC));
+  if (epoll < 0) return epoll;
+  // Unlike a pipe, this is kept from children in the very call that opens it.
+  const bell = orErrno(c.eventfd(0, system.O_CLOEXEC | system.O_NONBLOCK));
+  const count = Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0);
+  let isRinging = false;
+  const known = new Set<number>();
+  const request = new Struct(epollEvent);
+  const reports = new Struct(epollEvent, MOST_REPORTS);
+  const closeAll = (): void => [epoll, bell].filter((fd) => fd >= 0).forEach(close);
+  request.set(epollEvent.events, system.EPOLLIN).set(epollEvent.data, bell);
+  const failure = bell < 0
+    ? bell
+    : orErrno(c.epoll_ctl(epoll, system.EPOLL_CTL_ADD, bell, request.bytes));
+  if (failure < 0) {
+    closeAll();
+    return failure;
+  }
+
+  return {
+    isLive: true,
+    watch(fd: number, read: boolean, write: boolean): number {
+      const events = (read ? system.EPOLLIN : 0) | (write ? system.EPOLLOUT : 0);
+      request.set(epollEvent.events, events | system.EPOLLONESHOT).set(epollEvent.data, fd);
+      const operation = known.has(fd) ? system.EPOLL_CTL_MOD : system.EPOLL_CTL_ADD;
+      const result = orErrno(c.epoll_ctl(epoll, operation, fd, request.bytes));
+      if (result === 0) known.add(fd);
+      return result;
+    },
+    forget(fd: number): void {
+      if (known.delete(fd)) c.epoll_ctl(epoll, system.EPOLL_CTL_DEL, fd, request.bytes);
+    },
+    wait(): Promise<number> {
+      reports.set(epollEvent.events, 0);
+      return c.epollWaitOffThread(epoll, reports.bytes, MOST_REPORTS, -1);
+    },
+    wake(): void {
+      isRinging = write(bell, count) > 0;
+    },
+    settle(): void {
+      const end = performance.now() + SETTLE_MS;
+      while (reports.get(epollEvent.events) === 0 && performance.now() < end) nap();
+    },
+    collect(reported: number): number[] {
+      if (isRinging) read(bell, count);
+      isRinging = false;
+      const ready: number[] = [];
+      for (let i = 0; i < reported; i++) {
+        const fd = reports.get(epollEvent.data, i);
+        if (fd !== bell) ready.push(fd);
+      }
+      return ready;
+    },
+    close: closeAll,
+  };
+}

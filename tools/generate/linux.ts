@@ -1,0 +1,35 @@
+// What to ask of Linux's headers.
+
+import { HEADERS, include, MACROS, STRUCTS, type System, TERMIOS_FIELDS, words } from "./common.ts";
+
+export const linux: System = {
+  libc: {
+    prelude: ["#define _GNU_SOURCE", ...HEADERS, ...include("poll.h sys/epoll.h sys/syscall.h")],
+    macros: [
+      ...MACROS,
+      ...words(`
+          EPOLL_CLOEXEC EPOLL_CTL_ADD EPOLL_CTL_MOD EPOLL_CTL_DEL EPOLLIN EPOLLOUT EPOLLONESHOT
+          POLLHUP TIOCGSID TIOCGDEV SYS_pidfd_open AT_FDCWD STATX_GID`),
+    ],
+    structs: {
+      termios: `struct termios: ${TERMIOS_FIELDS} c_line`,
+      ...STRUCTS,
+      epollEvent: "struct epoll_event: events data",
+      pollfd: "struct pollfd: fd revents",
+      statx: "struct statx: stx_gid",
+    },
+  },
+  // New glibc headers say B9600 = 9600; the kernel's still hold the codes that it wants.
+  kernel: {
+    prelude: include("stddef.h asm/termbits.h asm/ioctls.h linux/serial.h"),
+    macros: words(`
+        BOTHER TCGETS2 TCSETS2 TCSETSW2 TCSETSF2 TIOCGEXCL TIOCSERGETLSR TIOCSER_TEMT TIOCGSERIAL
+        TIOCSSERIAL ASYNC_LOW_LATENCY TIOCGRS485 TIOCSRS485 SER_RS485_ENABLED SER_RS485_RTS_ON_SEND
+        SER_RS485_RTS_AFTER_SEND`),
+    structs: {
+      termios2: `struct termios2: ${TERMIOS_FIELDS} c_line`,
+      serial: "struct serial_struct: flags",
+      rs485: "struct serial_rs485: flags delay_rts_before_send delay_rts_after_send",
+    },
+  },
+};
