@@ -1,6 +1,6 @@
 // Finding where a frame ends.
 
-import { checkInteger, wrongNumber, wrongType } from "../posix/check.ts";
+import { checkInteger, show, wrongNumber, wrongType } from "../posix/check.ts";
 
 /**
  * What ends a frame. A string is matched as UTF-8, and a number is one byte. A function is shown
@@ -9,16 +9,30 @@ import { checkInteger, wrongNumber, wrongType } from "../posix/check.ts";
 export type Delimiter = string | number | Uint8Array | ((bytes: Uint8Array) => number | undefined);
 
 /** The length of the first frame, if known. The first `seen` bytes alone held no frame. */
-export type Finder = (bytes: Uint8Array, seen: number) => number | undefined;
+type Finder = (bytes: Uint8Array, seen: number) => number | undefined;
+
+/** One call's search for its delimiter. */
+export interface Search {
+  readonly find: Finder;
+  /**
+   * Whether a frame could end with this byte. The user's terminal is read only up to such a byte,
+   * so that what follows the frame stays for the shell. Without it, all that has come is read.
+   */
+  readonly mayEndAt?: (byte: number) => boolean;
+  /** The delimiter, as an error names it. */
+  describe(): string;
+}
 
 const encoder = new TextEncoder();
 
 /** Checks a delimiter, and gives the search for it. */
-export function finderOf(action: string, end: Delimiter): Finder {
-  if (typeof end === "function") return (bytes) => checkedLength(action, end(bytes));
+export function searchFor(action: string, end: Delimiter): Search {
+  if (typeof end === "function") {
+    return { find: (bytes) => checkedLength(action, end(bytes)), describe: () => "a whole frame" };
+  }
   const pattern = patternOf(action, end);
   const last = pattern.length - 1;
-  return (bytes, seen) => {
+  const find: Finder = (bytes, seen) => {
     let at = bytes.indexOf(pattern[last], Math.max(seen, last));
     for (; at >= 0; at = bytes.indexOf(pattern[last], at + 1)) {
       let i = 0;
@@ -27,6 +41,8 @@ export function finderOf(action: string, end: Delimiter): Finder {
     }
     return undefined;
   };
+  const describe = (): string => typeof end === "number" ? `the byte ${end}` : show(end);
+  return { find, mayEndAt: (byte) => byte === pattern[last], describe };
 }
 
 function patternOf(action: string, end: string | number | Uint8Array): Uint8Array {

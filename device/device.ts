@@ -5,7 +5,7 @@ import { target } from "../platform/mod.ts";
 import { checkInteger, checkWord, CLOSED, wrongType } from "../posix/check.ts";
 import { tcflush } from "../posix/control.ts";
 import { Channel } from "./channel.ts";
-import { type Delimiter, finderOf } from "./delimiter.ts";
+import { type Delimiter, searchFor } from "./delimiter.ts";
 import { createReadable, createWritable } from "./streams.ts";
 import { checkMilliseconds, checkWait, type Wait } from "./wait.ts";
 
@@ -82,7 +82,7 @@ export class Device implements AsyncDisposable {
   async readUntil(end: Delimiter, wait?: FrameWait): Promise<Uint8Array<ArrayBuffer>> {
     const action = "read";
     const { input } = this.#use(action, wait, FRAME_KEYS);
-    const steps = input.readUntil(action, finderOf(action, end), limitOf(action, wait));
+    const steps = input.readUntil(action, searchFor(action, end), limitOf(action, wait));
     return await input.queue.run(action, steps, wait);
   }
 

@@ -1,6 +1,6 @@
 // The ways to read, each as steps for a queue. Bytes stay held until a call returns them.
 
-import type { Finder } from "./delimiter.ts";
+import type { Search } from "./delimiter.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Held } from "./held.ts";
 import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
@@ -83,7 +83,7 @@ export class Input {
     return held.take(count);
   }
 
-  *readUntil(action: string, find: Finder, limit: number): Steps<Uint8Array<ArrayBuffer>> {
+  *readUntil(action: string, { find }: Search, limit: number): Steps<Uint8Array<ArrayBuffer>> {
     const held = this.#held;
     let seen = 0, length: number | undefined, { version } = held;
     while (true) {

@@ -1,25 +1,15 @@
 // Opening a terminal by its path, or again by its descriptor.
 
 import { close, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { groupName } from "../ffi/files.ts";
-import { toCString } from "../ffi/memory.ts";
-import { isControlling, serial, settings } from "../ffi/system.ts";
+import { isControlling, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { checkCString, descriptorOf, escapeControls, type Fd } from "../posix/check.ts";
+import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { ttyname } from "../posix/control.ts";
-import {
-  callError,
-  NotATerminalError,
-  PortBusyError,
-  terminalError,
-  type TermiosError,
-} from "../posix/errors.ts";
+import { terminalError } from "../posix/errors.ts";
+import { CONTROLLING_PATH, openError } from "../posix/open_errors.ts";
 import { Channel } from "./channel.ts";
 import { Device } from "./device.ts";
-
-/** The name by which any process can open its controlling terminal. */
-export const CONTROLLING_PATH = "/dev/tty";
 
 /**
  * Opens a terminal. This changes no setting, does not wait for carrier, and never makes it the
@@ -80,47 +70,4 @@ export function openPath(action: string, path: string): number {
   const error = terminalError(action, "tcgetattr", result, { fd, path });
   close(fd);
   throw error;
-}
-
-/** The error for a port that another program holds. */
-export function busyError(action: string, syscall: string, result: number, path: string): Error {
-  const name = escapeControls(path);
-  const why = `${name} is in use by another program; \`lsof ${name}\` shows which one to close`;
-  return callError(action, syscall, result, { path }, why, PortBusyError);
-}
-
-/** The error for a failed `open`, with what to do about it. */
-function openError(action: string, path: string, result: number): Error {
-  const { errno } = target;
-  const name = escapeControls(path);
-  const error = (why?: string, Kind?: typeof TermiosError): Error =>
-    callError(action, "open", result, { path }, why, Kind);
-  switch (-result) {
-    case errno.ENOENT:
-      return error(`${name} does not exist; check the path, and that the device is plugged in`);
-    case errno.EISDIR:
-      return error(`${name} is a directory, not a terminal`, NotATerminalError);
-    case errno.EBUSY:
-      return busyError(action, "open", result, path);
-    case errno.EACCES:
-      return error(`permission to use ${name} is denied; ${accessAdvice(path)}`);
-    case errno.EMFILE:
-      return error(`too many open files to open ${name}; close some, or raise \`ulimit -n\``);
-    case errno.ENXIO:
-      if (path !== CONTROLLING_PATH) return error();
-      return error("this process has no controlling terminal", NotATerminalError);
-    default:
-      return error();
-  }
-}
-
-function accessAdvice(path: string): string {
-  const id = serial.groupOf(toCString(path));
-  if (id < 0) return "check the permissions of the folders that lead to it";
-  const group = escapeControls(groupName(id) ?? String(id));
-  // Nobody should be told to join these two in order to reach a port.
-  if (id === 0 || group === "tty") {
-    return `its group is ${group}, so have its owner give it to a group that you can join`;
-  }
-  return `its group is ${group}: join it with \`${serial.joinCommand(group)}\`, then log in again`;
 }

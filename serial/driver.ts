@@ -3,7 +3,6 @@
 import type { Endpoint } from "../device/endpoint.ts";
 import type { Steps } from "../device/queue.ts";
 import type { Change, Rs485 } from "../ffi/backend/serial.ts";
-import { ioctl } from "../ffi/descriptors.ts";
 import { getModemLines, setBreakState, setModemLines } from "../ffi/port.ts";
 import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";

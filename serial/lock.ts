@@ -1,13 +1,12 @@
 // Locks a port in both ways that other tools respect: `flock`, which picocom and pyserial ask for,
 // and TIOCEXCL, with which the kernel refuses further opens.
 
-import { busyError } from "../device/open.ts";
 import { onRuntimeEnd } from "../device/runtime.ts";
-import { ioctl } from "../ffi/descriptors.ts";
 import { setExclusive, setLocked } from "../ffi/port.ts";
 import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { terminalError } from "../posix/errors.ts";
+import { busyError } from "../posix/open_errors.ts";
 
 const { EAGAIN, EBUSY } = target.errno;
 

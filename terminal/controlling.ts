@@ -2,7 +2,8 @@
 
 import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import { CONTROLLING_PATH, openPath } from "../device/open.ts";
+import { openPath } from "../device/open.ts";
+import { CONTROLLING_PATH } from "../posix/open_errors.ts";
 
 /**
  * Opens the controlling terminal, even when stdin is a pipe. A process that has none gets a

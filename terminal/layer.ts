@@ -1,6 +1,5 @@
 // One mode on one terminal: what it changed, and the means to undo and redo that.
 
-import { CONTROLLING_PATH } from "../device/open.ts";
 import { close, duplicate, pathOf, slaveOf } from "../ffi/descriptors.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
 import { isBackground, isControlling, settings } from "../ffi/system.ts";
@@ -9,6 +8,7 @@ import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { edited, findRejected, getAttributes, setVerified } from "../posix/attributes.ts";
 import { callError, terminalError } from "../posix/errors.ts";
+import { CONTROLLING_PATH } from "../posix/open_errors.ts";
 import { writeSequence } from "./sequences.ts";
 
 /** A mode's checked arguments. */

@@ -1,10 +1,10 @@
 // Stopping every process of the job, so that the shell takes the terminal.
 
-import { CONTROLLING_PATH } from "../device/open.ts";
 import { close, open, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { libc, nap } from "../ffi/libc.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
 import { isBackground } from "../ffi/system.ts";
+import { CONTROLLING_PATH } from "../posix/open_errors.ts";
 
 /** How long a parent gets to stop by itself. */
 const PARENT_MS = 250;

@@ -1,7 +1,6 @@
 // Writes each system's file in platform/, and constants/mod.ts, from the systems' C headers.
 // With --check it writes nothing, and fails if a committed file differs.
 
-import { constants, target } from "../../platform/mod.ts";
 import { ERRNOS, SIGNALS } from "./common.ts";
 import { type Layout, probe } from "./probe.ts";
 import { GROUPS, RATE_ALIASES, RATES, SPELLINGS } from "./public_names.ts";
@@ -126,6 +125,7 @@ function renderConstants(targets: Target[]): string {
  * @module
  */
 
+import { constants, target } from "../platform/mod.ts";
 
 const { ${Object.keys(GROUPS).join(", ")} } = constants;
 
