@@ -2,7 +2,6 @@
 
 import { close, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { isControlling, settings } from "../ffi/system.ts";
-import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { ttyname } from "../posix/control.ts";

@@ -1,6 +1,5 @@
 // The errors for a terminal that cannot be opened, with what to do about each.
 
-import { close, open } from "../ffi/descriptors.ts";
 import { groupName } from "../ffi/files.ts";
 import { toCString } from "../ffi/memory.ts";
 import { serial } from "../ffi/system.ts";
