@@ -1,7 +1,7 @@
 // Opening a terminal by its path, or again by its descriptor.
 
 import { close, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { isControlling, settings } from "../ffi/system.ts";
+import { isControlling, openOffThread, settings } from "../ffi/system.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { ttyname } from "../posix/control.ts";
@@ -25,11 +25,10 @@ import { Device } from "./device.ts";
  * const line = await device.readUntil("\n", { timeout: 5000 });
  * ```
  */
-// deno-lint-ignore require-await
 export async function openDevice(target: string | Fd): Promise<Device> {
   const action = "open the device";
   if (typeof target === "string") {
-    const fd = openPath(action, target);
+    const fd = await openPathAsync(action, target);
     return new Device(new Channel(fd, target, slaveOf(fd) === undefined ? "terminal" : "master"));
   }
   const original = descriptorOf(action, target);
@@ -60,9 +59,23 @@ export function reopen(original: number): { fd: number; path?: string } {
 
 /** Opens a path that must be a terminal. A failure leaves nothing open. */
 export function openPath(action: string, path: string): number {
+  checkPath(action, path);
+  return checkOpened(action, path, open(path, TERMINAL_FLAGS));
+}
+
+/** As `openPath`, for a path that may be a serial port, whose opening can take seconds. */
+export async function openPathAsync(action: string, path: string): Promise<number> {
+  if (!openOffThread) return openPath(action, path);
+  checkPath(action, path);
+  return checkOpened(action, path, await openOffThread(path));
+}
+
+function checkPath(action: string, path: string): void {
   checkCString(action, "path", path);
   if (path === "") throw new TypeError(`Cannot ${action}: path is empty`);
-  const fd = open(path, TERMINAL_FLAGS);
+}
+
+function checkOpened(action: string, path: string, fd: number): number {
   if (fd < 0) throw openError(action, path, fd);
   const result = settings.get(fd);
   if (typeof result !== "number") return fd;

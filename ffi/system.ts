@@ -18,7 +18,7 @@ function pick(): System {
 const system = pick();
 describeLibc(system.libc);
 
-export const { settings, serial, processes, openWaiter } = system;
+export const { settings, serial, processes, openWaiter, openOffThread } = system;
 export const { sessionOf, isControlling, isBackground } = system.jobs;
 
 /**

@@ -12,6 +12,8 @@ export interface System {
   readonly serial: SerialBackend;
   readonly processes: ProcessBackend;
   openWaiter(): Waiter | number;
+  /** Opens a terminal on another thread, on a system whose `open` can sleep despite O_NONBLOCK. */
+  readonly openOffThread?: (path: string) => Promise<number>;
 }
 
 /** A terminal's settings and state. */
