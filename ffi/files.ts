@@ -26,6 +26,11 @@ export function listFolder(path: string): string[] | number {
   return names.filter((name) => name !== "." && name !== "..");
 }
 
+/** Sorts names in place, so that `ttyUSB2` comes before `ttyUSB10`. */
+export function inNaturalOrder(names: string[]): string[] {
+  return names.sort(new Intl.Collator("en", { numeric: true }).compare);
+}
+
 /** A path with every link resolved, if it exists. */
 export function realPath(path: string): string | undefined {
   const resolved = new Uint8Array(PATH_MAX);

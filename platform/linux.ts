@@ -297,7 +297,14 @@ export default (arch: "x86_64" | "aarch64") => ({
     TIOCGDEV: 0x80045432,
     SYS_pidfd_open: 0x1b2,
     AT_FDCWD: -100,
+    STATX_MODE: 2,
+    STATX_UID: 8,
     STATX_GID: 0x10,
+    IN_CREATE: 0x100,
+    IN_DELETE: 0x200,
+    IN_MOVED_FROM: 0x40,
+    IN_MOVED_TO: 0x80,
+    IN_Q_OVERFLOW: 0x4000,
     BOTHER: 0x1000,
     TCGETS2: 0x802c542a,
     TCSETS2: 0x402c542b,
@@ -314,6 +321,9 @@ export default (arch: "x86_64" | "aarch64") => ({
     SER_RS485_ENABLED: 1,
     SER_RS485_RTS_ON_SEND: 2,
     SER_RS485_RTS_AFTER_SEND: 4,
+    TIOCGICOUNT: 0x545d,
+    PTY_SLAVE_MAJOR: 3,
+    UNIX98_PTY_SLAVE_MAJOR: 0x88,
   },
   structs: {
     termios: {
@@ -374,7 +384,15 @@ export default (arch: "x86_64" | "aarch64") => ({
     },
     statx: {
       size: 256,
+      stx_mode: { offset: 28, size: 2 },
+      stx_uid: { offset: 20, size: 4 },
       stx_gid: { offset: 24, size: 4 },
+    },
+    inotifyEvent: {
+      size: 16,
+      wd: { offset: 0, size: 4 },
+      mask: { offset: 4, size: 4 },
+      len: { offset: 12, size: 4 },
     },
     termios2: {
       size: 44,
@@ -390,6 +408,14 @@ export default (arch: "x86_64" | "aarch64") => ({
     serial: {
       size: 72,
       flags: { offset: 16, size: 4 },
+    },
+    counters: {
+      size: 80,
+      brk: { offset: 36, size: 4 },
+      frame: { offset: 24, size: 4 },
+      parity: { offset: 32, size: 4 },
+      overrun: { offset: 28, size: 4 },
+      buf_overrun: { offset: 40, size: 4 },
     },
     rs485: {
       size: 32,

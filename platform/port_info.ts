@@ -14,6 +14,10 @@ export interface PortInfo {
   manufacturer?: string;
   /** The USB product's name. */
   product?: string;
+  /** The USB interface, which tells the ports of one adapter or modem apart. */
+  interfaceNumber?: number;
+  /** The USB socket, such as `"1-4.2"`, which tells adapters with no serial number apart. */
+  location?: string;
   /** The kernel's driver, such as `ftdi_sio`. */
   driver?: string;
   /** A path under `/dev/serial/by-id` that stays the same when the port is plugged in again. */

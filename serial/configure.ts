@@ -5,10 +5,9 @@ import { getModemLines, setModemLines } from "../ffi/port.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
-import { getAttributes, setVerified } from "../posix/attributes.ts";
-import { copyTermios } from "../posix/termios.ts";
+import { getAttributes } from "../posix/attributes.ts";
 import { checkTaken, getSignals, setLowLatency, setRs485, setSignals } from "./driver.ts";
-import { applyFraming, checkParity } from "./framing.ts";
+import { setLine } from "./line.ts";
 import type { SerialChanges } from "./options.ts";
 
 const { TCSANOW } = target.other;
@@ -24,20 +23,16 @@ export function applyOptions(
   const { fd, path } = on;
   const { dtr, rts, rs485, lowLatency } = changes;
   const setsLines = dtr !== undefined || rts !== undefined;
-  checkParity(action, path, changes.format);
   if (setsLines) getSignals(action, on);
   const before = getAttributes(action, fd, path);
-  const wanted = copyTermios(before);
-  prepare?.(wanted);
-  applyFraming(wanted, changes);
 
   const undo: (() => void)[] = [];
   // Going to a rate of 0, or back from it, moves the lines too.
-  const lines = setsLines || wanted.ospeed === 0 || before.ospeed === 0 ? getModemLines(fd) : -1;
+  const lines = setsLines || changes.baud === 0 || before.ospeed === 0 ? getModemLines(fd) : -1;
   if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
   try {
     if (rs485 !== undefined) undo.push(setRs485(action, on, rs485));
-    setVerified(action, fd, TCSANOW, wanted, before, path);
+    setLine(action, on, before, changes, prepare);
     undo.push(() => settings.set(fd, TCSANOW, before));
     if (setsLines) {
       setSignals(action, on, { dtr, rts });

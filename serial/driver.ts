@@ -1,9 +1,8 @@
-// What a port's driver does besides termios: modem lines, RS-485, latency and breaks.
+// What a port's driver does besides termios: modem lines, RS-485, latency and error counts.
 
 import type { Endpoint } from "../device/endpoint.ts";
-import type { Steps } from "../device/queue.ts";
-import type { Change, Rs485 } from "../ffi/backend/serial.ts";
-import { getModemLines, setBreakState, setModemLines } from "../ffi/port.ts";
+import type { Change, Counters, Rs485 } from "../ffi/backend/serial.ts";
+import { getModemLines, setModemLines } from "../ffi/port.ts";
 import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { rejectedError } from "../posix/attributes.ts";
@@ -26,14 +25,26 @@ export interface ModemSignals {
   ri: boolean;
 }
 
-type Port = Pick<Endpoint, "fd" | "path">;
+/** What a port has received besides good bytes. */
+export interface ErrorCounts {
+  /** Breaks. */
+  break: number;
+  /** Bytes with no stop bit, which mostly means that the two ends' rates differ. */
+  framing: number;
+  /** Bytes with the wrong parity. */
+  parity: number;
+  /** The times that input was lost, because the chip's buffer or the system's was full. */
+  overrun: number;
+}
+
+export type Port = Pick<Endpoint, "fd" | "path">;
 type Outputs = Partial<Pick<ModemSignals, "dtr" | "rts">>;
 
 const { TIOCM_CD, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RI, TIOCM_RTS } = target.system;
 const { EINVAL, ENOSYS, ENOTSUP, ENOTTY, EPIPE } = target.errno;
 
 /** The ways in which drivers say that they lack a request. EPIPE is a USB device's refusal. */
-const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS, -EPIPE];
+export const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS, -EPIPE];
 
 export function getSignals(action: string, on: Port): ModemSignals {
   const lines = getModemLines(on.fd);
@@ -94,18 +105,22 @@ export function checkTaken(
   if (rejected.length > 0) throw rejectedError(action, rejected, on, "ioctl");
 }
 
-/** Holds the line in the break state. The output must be drained, or starting it would block. */
-export function* holdBreak(action: string, on: Port, milliseconds: number): Steps<void> {
-  let result = setBreakState(on.fd, true);
-  if (result === 0) {
-    try {
-      const until = performance.now() + milliseconds;
-      while (performance.now() < until) yield { until };
-    } finally {
-      result = setBreakState(on.fd, false);
-    }
-  }
-  if (result < 0) throw driverError(action, result, on, "way to send a break");
+/** The errors that the driver has counted beyond `start`. */
+export function countErrors(action: string, on: Port, start: Counters | number): ErrorCounts {
+  const now = countersOf(on.fd);
+  if (typeof now === "number") throw driverError(action, now, on, "error counts");
+  const since = (name: keyof Counters): number =>
+    now[name] - (typeof start === "number" ? 0 : start[name]) >>> 0;
+  return {
+    break: since("break"),
+    framing: since("framing"),
+    parity: since("parity"),
+    overrun: since("overrun"),
+  };
+}
+
+export function countersOf(fd: number): Counters | number {
+  return serial.countersOf?.(fd) ?? -ENOTTY;
 }
 
 function verified<T>(
@@ -130,7 +145,7 @@ function verified<T>(
   return change.undo;
 }
 
-function driverError(action: string, result: number, on: Port, feature: string): Error {
+export function driverError(action: string, result: number, on: Port, feature: string): Error {
   const error = terminalError(action, "ioctl", result, on);
   if (error instanceof DisconnectedError || !LACKING.includes(result)) return error;
   return callError(action, "ioctl", result, on, `${nameOf(on)} has no ${feature}`);

@@ -18,6 +18,8 @@ const XON = 0x11, XOFF = 0x13;
 const FEWEST_BITS = 5;
 const SIZES = [CS5, CS6, CS7, CS8];
 const PARITY_BITS = PARENB | PARODD | CMSPAR;
+const LINE_CFLAGS = CSIZE | PARITY_BITS | CSTOPB | CRTSCTS;
+const LINE_IFLAGS = INPCK | IXON | IXOFF;
 const PARITIES: Readonly<Record<string, number>> = {
   N: 0,
   E: PARENB,
@@ -29,14 +31,20 @@ const PARITIES: Readonly<Record<string, number>> = {
 /** Clears all that could change or swallow a byte. `cfmakeraw` would leave some of it. */
 export function makeTransparent(t: Termios): void {
   t.iflag = t.oflag = t.lflag = 0;
-  t.cflag = t.cflag & HUPCL | CREAD | CLOCAL;
+  t.cflag = t.cflag & (HUPCL | LINE_CFLAGS) | CREAD | CLOCAL;
   t.cc[VMIN] = 1;
   t.cc[VTIME] = 0;
 }
 
-/** Throws for a format that this system has no flag for. */
-export function checkParity(action: string, path: string, format: string | undefined): void {
-  if (CMSPAR !== 0 || !/[MS]/.test(format ?? "")) return;
+/** A format that this system has flags for. One that it lacks is an error, or gets no parity. */
+export function possibleFormat(
+  action: string,
+  path: string,
+  format: string,
+  strict: boolean,
+): string {
+  if (CMSPAR !== 0 || !/[MS]/.test(format)) return format;
+  if (!strict) return format.replace(/[MS]/, "N");
   const why = `format ${format} needs mark or space parity (CMSPAR), which this system lacks`;
   throw callError(action, "tcsetattr", -target.errno.ENOTSUP, { path }, why);
 }
@@ -57,6 +65,17 @@ export function applyFraming(t: Termios, changes: SerialChanges): void {
     if (flow === "software") [t.cc[VSTART], t.cc[VSTOP]] = [XON, XOFF];
   }
   if (hangupOnClose !== undefined) t.cflag = t.cflag & ~HUPCL | (hangupOnClose ? HUPCL : 0);
+}
+
+/** `t`, with the rate, format and flow control of `other`. */
+export function withLineOf(other: Termios, t: Termios): Termios {
+  return {
+    ...t,
+    iflag: t.iflag & ~LINE_IFLAGS | other.iflag & LINE_IFLAGS,
+    cflag: t.cflag & ~LINE_CFLAGS | other.cflag & LINE_CFLAGS,
+    ispeed: other.ispeed,
+    ospeed: other.ospeed,
+  };
 }
 
 export function settingsOf({ cflag, iflag, ospeed }: Termios): SerialSettings {

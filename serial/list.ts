@@ -1,13 +1,13 @@
 // Listing the machine's serial ports.
 
-import { listFolder } from "../ffi/files.ts";
 import { serial } from "../ffi/system.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { callError } from "../posix/errors.ts";
 
 /**
- * Lists the serial ports in order of path, without opening any. On macOS it gives only the paths,
- * `/dev/cu.*`.
+ * Lists the serial ports, without opening any. A sandbox that shows no devices has none.
+ *
+ * @throws {TermiosError} If the system's list cannot be read, as when no descriptor is free.
  *
  * @example
  * ```ts
@@ -23,8 +23,7 @@ export async function listPorts(): Promise<PortInfo[]> {
 
 /** The ports of the system whose `/dev` and `/sys` are under `root`. */
 export function portsUnder(root: string): PortInfo[] {
-  const path = root + serial.portFolder;
-  const names = listFolder(path);
-  if (typeof names === "number") throw callError("list the ports", "opendir", names, { path });
-  return serial.portsAmong(root, names.sort(new Intl.Collator("en", { numeric: true }).compare));
+  const ports = serial.listPorts(root);
+  if (typeof ports === "number") throw callError("list the ports", "opendir", ports, {});
+  return ports;
 }

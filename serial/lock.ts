@@ -7,26 +7,37 @@ import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { terminalError } from "../posix/errors.ts";
 import { busyError } from "../posix/open_errors.ts";
+import type { Port } from "./driver.ts";
 
 const { EAGAIN, EBUSY } = target.errno;
 
-/** Throws if someone else has the port. Takes the locks if `exclusive`, and returns their end. */
-export function claim(action: string, fd: number, path: string, exclusive: boolean): () => void {
-  // The kernel lets root through.
+/** Throws if someone else has set TIOCEXCL. The kernel itself lets root through. */
+export function checkNotExcluded(action: string, { fd, path }: Port): void {
   if (serial.isExclusive(fd)) throw busyError(action, "open", -EBUSY, path);
-  if (!exclusive) return (): void => {};
+}
 
+/** Takes the locks, or throws and holds none. Returns the function that unlocks the port. */
+export function lock(action: string, on: Port): () => void {
+  const { fd, path } = on;
+  checkNotExcluded(action, on);
   const locked = setLocked(fd, true);
   if (locked === -EAGAIN) throw busyError(action, "flock", locked, path);
-  if (locked < 0) throw terminalError(action, "flock", locked, { fd, path });
-  const excluded = setExclusive(fd, true);
-  if (excluded === -EBUSY) throw busyError(action, "ioctl", excluded, path);
-  if (excluded < 0) throw terminalError(action, "ioctl", excluded, { fd, path });
+  if (locked < 0) throw terminalError(action, "flock", locked, on);
 
-  // TIOCEXCL lasts until the terminal's last close, which on a pty is long after ours.
-  const setBoth = (on: boolean): void => {
-    setExclusive(fd, on);
-    setLocked(fd, on);
+  // A pty keeps TIOCEXCL for as long as its master is open. If we were killed, no ordinary user
+  // could open it again, even to clear that. `flock` ends with its holder.
+  const excludes = !serial.isPty?.(fd);
+  const excluded = excludes ? setExclusive(fd, true) : 0;
+  if (excluded < 0) {
+    setLocked(fd, false);
+    if (excluded === -EBUSY) throw busyError(action, "ioctl", excluded, path);
+    throw terminalError(action, "ioctl", excluded, on);
+  }
+
+  // Both would outlast our close while a child or another program has the port open.
+  const setBoth = (held: boolean): void => {
+    if (excludes) setExclusive(fd, held);
+    setLocked(fd, held);
   };
   const forget = onRuntimeEnd({
     undo(): () => void {

@@ -1,6 +1,6 @@
 /**
- * Serial ports: any rate, every framing, flow control, modem lines, breaks, RS-485 and locking. A
- * setting that the driver does not take is an error.
+ * Serial ports: any rate, every framing, flow control, modem lines, breaks, RS-485, locking and
+ * hot-plug. A setting that the driver does not take is an error.
  *
  * @example
  * ```ts
@@ -15,9 +15,10 @@
  * @module
  */
 
-export type { ModemSignals } from "./driver.ts";
+export type { ErrorCounts, ModemSignals } from "./driver.ts";
 export type { SerialSettings } from "./framing.ts";
 export type { PortInfo } from "../platform/port_info.ts";
 export { listPorts } from "./list.ts";
 export type { Rs485Options, SerialChanges, SerialOptions } from "./options.ts";
-export { openSerial, SerialPort } from "./port.ts";
+export { type ConfigureWait, openSerial, SerialPort } from "./port.ts";
+export { type PortEvent, watchPorts, type WatchPortsOptions } from "./watch.ts";

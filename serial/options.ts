@@ -40,36 +40,34 @@ export interface SerialOptions {
   exclusive?: boolean;
   /** Whether the last close drops DTR and RTS. Unless given, it is left as it is. */
   hangupOnClose?: boolean;
+  /**
+   * Whether a rate, format or flow control that the driver does not take is an error. With `false`
+   * the port runs at what the driver gives, which `settings` shows. The default is `true`. A port
+   * with no line, such as a pty or a USB modem, opens with any of them either way.
+   */
+  strict?: boolean;
 }
 
 /** The options that can be changed while a port is open. */
-export type SerialChanges = Partial<Omit<SerialOptions, "exclusive">>;
+export type SerialChanges = Partial<SerialOptions>;
 
-const SWITCHES = ["dtr", "rts", "lowLatency", "hangupOnClose"] as const;
-const CHANGES = ["baud", "format", "flow", "rs485", ...SWITCHES];
+const SWITCHES = ["dtr", "rts", "lowLatency", "exclusive", "hangupOnClose", "strict"] as const;
+const KEYS = ["baud", "format", "flow", "rs485", ...SWITCHES];
 const FORMAT = /^[5-8][NEOMSneoms][12]$/;
 
 /** A checked copy of the options for opening, with their defaults. */
-export function checkedOptions(
-  action: string,
-  options: SerialOptions,
-): SerialOptions & { exclusive: boolean } {
-  checkKeys(action, "options", options, [...CHANGES, "exclusive"]);
-  const { baud, exclusive = true } = options;
-  checkOptional(action, "exclusive", exclusive, "boolean");
+export function checkedOptions(action: string, options: SerialOptions): SerialOptions {
+  const { baud, format = "8N1", flow = "none", exclusive = true, strict = true, ...rest } =
+    checkedChanges(action, options);
   checkInteger(action, "baud", baud, 0, MAX_RATE);
-  const { format = "8N1", flow = "none", ...rest } = checkedValues(action, options);
-  return { ...rest, baud, format, flow, exclusive };
+  return { ...rest, baud, format, flow, exclusive, strict };
 }
 
 /** A checked copy of some changes, with `format` in upper case. */
 export function checkedChanges(action: string, changes: SerialChanges): SerialChanges {
-  checkKeys(action, "options", changes, CHANGES);
-  return checkedValues(action, changes);
-}
-
-function checkedValues(action: string, changes: SerialChanges): SerialChanges {
-  const { baud, format, flow, dtr, rts, rs485, lowLatency, hangupOnClose } = changes;
+  checkKeys(action, "options", changes, KEYS);
+  const { baud, format, flow, dtr, rts, rs485, lowLatency, exclusive, hangupOnClose, strict } =
+    changes;
   if (baud !== undefined) checkInteger(action, "baud", baud, 0, MAX_RATE);
   if (format !== undefined) checkFormat(action, format);
   if (flow !== undefined) checkWord(action, "flow", flow, ["none", "hardware", "software"]);
@@ -82,7 +80,9 @@ function checkedValues(action: string, changes: SerialChanges): SerialChanges {
     rts,
     rs485: rs485 === undefined || rs485 === false ? rs485 : checkedRs485(action, rs485),
     lowLatency,
+    exclusive,
     hangupOnClose,
+    strict,
   };
 }
 

@@ -1,30 +1,57 @@
 // An open serial port.
 
-import { Channel } from "../device/channel.ts";
+import type { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import { openPath } from "../device/open.ts";
+import { openPathAsync } from "../device/open.ts";
 import type { Steps } from "../device/queue.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
 import { isBackground } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { checkKeys, checkOptional, wrongNumber } from "../posix/check.ts";
-import { applyOptions } from "./configure.ts";
-import { getSignals, holdBreak, type ModemSignals, setSignals } from "./driver.ts";
+import { checkKeys, checkOptional, checkType, wrongNumber } from "../posix/check.ts";
+import {
+  countErrors,
+  type ErrorCounts,
+  getSignals,
+  type ModemSignals,
+  setSignals,
+} from "./driver.ts";
 import { makeTransparent, type SerialSettings, settingsOf } from "./framing.ts";
-import { claim } from "./lock.ts";
+import { checkNotExcluded } from "./lock.ts";
 import {
   checkedChanges,
   checkedOptions,
   type SerialChanges,
   type SerialOptions,
 } from "./options.ts";
+import { PortState } from "./state.ts";
+
+/** When a change of settings takes hold, and how long it may wait for that. */
+export interface ConfigureWait extends Wait {
+  /**
+   * Whether to wait until earlier writes have been sent. The default is `true`. With `false` the
+   * change is made at once, and unsent bytes go out under the new settings.
+   */
+  drain?: boolean;
+}
+
+const OUTPUTS = ["dtr", "rts"];
+const LINES = [...OUTPUTS, "cts", "dsr", "dcd", "ri"];
+const CONFIGURE_KEYS = ["timeout", "signal", "limit", "drain"];
 
 /**
  * Opens a serial port, locks it and makes it fully raw, so that all 256 byte values pass both ways.
- * It does not wait for carrier, and never makes the port the controlling terminal. If the driver
- * does not take a setting, it throws and the port is as it was.
+ * It does not wait for carrier, and never makes the port the controlling terminal. After a failure
+ * the port is as it was.
+ *
+ * @param options `baud`, and any of the rest. The defaults are 8N1 with no flow control, locked and
+ * strict.
+ * @throws {SettingsRejectedError} If the driver keeps another setting. See `strict`.
+ * @throws {PortBusyError} If another program, or this one, has locked the port.
+ * @throws {NotATerminalError} If the path is a file or another kind of device.
+ * @throws {TermiosError} If it is missing or not ours to use, or lacks what an option asks for.
+ * @throws {TypeError | RangeError} For a bad path or option, before anything is opened.
  *
  * @example
  * ```ts
@@ -37,33 +64,47 @@ import {
  */
 export async function openSerial(path: string, options: SerialOptions): Promise<SerialPort> {
   const action = "open the port";
-  const { exclusive, ...changes } = checkedOptions(action, options);
-  const fd = openPath(action, path);
-  let unlock: (() => void) | undefined;
-  const channel = new Channel(fd, path, "port", () => unlock?.());
+  const changes = checkedOptions(action, options);
+  const state = new PortState(await openPathAsync(action, path), path);
+  const { channel } = state;
   try {
-    unlock = claim(action, fd, path, exclusive);
-    applyOptions(action, { fd, path }, changes, makeTransparent);
+    if (!changes.exclusive) checkNotExcluded(action, channel);
+    state.apply(action, changes, makeTransparent);
   } catch (error) {
     await channel.close();
     throw error;
   }
   // An earlier user may have stopped the output.
-  if (!isBackground(fd)) control("tcflow", fd, target.other.TCOON);
-  return new SerialPort(channel);
+  if (!isBackground(channel.fd)) control("tcflow", channel.fd, target.other.TCOON);
+  return new SerialPort(state);
 }
 
-/** A `Device` with a rate and modem lines. Once it is unplugged, it throws `DisconnectedError`. */
+/**
+ * A `Device` with a rate and modem lines. Every call throws `DisconnectedError` once the port is
+ * unplugged, and `Deno.errors.BadResource` once it is closed.
+ */
 export class SerialPort extends Device {
-  readonly #channel: Channel;
+  readonly #state: PortState;
 
   /** For the library's own use. Get a port from {@linkcode openSerial}. */
   constructor(channel: unknown) {
-    super(channel);
-    this.#channel = channel as Channel;
+    super(channel instanceof PortState ? channel.channel : undefined);
+    this.#state = channel as PortState;
   }
 
-  /** What the port is running at, read from the driver, which may have rounded the rate. */
+  /**
+   * What the port is running at, read from the driver, which may have rounded the rate.
+   *
+   * @throws {DisconnectedError} If the port is gone.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 74880, strict: false });
+   * const { baud, format, flow } = port.settings;
+   * ```
+   */
   get settings(): SerialSettings {
     const action = "get the port's settings";
     const { fd, path } = this.#use(action);
@@ -71,53 +112,160 @@ export class SerialPort extends Device {
   }
 
   /**
-   * Changes the options that are given, once earlier writes have been sent. If the driver does not
-   * take one, it throws and the port is as it was.
+   * Changes the options that are given, all or nothing, and keeps the others, `strict` included.
+   *
+   * @param wait By default it waits, with no limit, until earlier writes have been sent.
+   * @throws {SettingsRejectedError} If the driver keeps another setting.
+   * @throws {PortBusyError} If `exclusive` is turned on while another program holds a lock.
+   * @throws {TermiosError} If the port lacks what an option asks for.
+   * @throws {DOMException} A `TimeoutError`, or else the signal's reason.
+   * @throws {TypeError | RangeError} For a bad option.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 9600 });
+   * await port.write("AT+IPR=115200\r");
+   * await port.configure({ baud: 115200 }, { timeout: 1000 });
+   * ```
    */
-  async configure(options: SerialChanges, wait?: Wait): Promise<void> {
+  async configure(options: SerialChanges, wait?: ConfigureWait): Promise<void> {
     const action = "configure the port";
-    const channel = this.#use(action);
+    const { output } = this.#use(action);
+    const state = this.#state;
     const changes = checkedChanges(action, options);
-    checkWait(action, wait);
-    function* steps(): Steps<void> {
-      yield* channel.output.drain(action);
-      applyOptions(action, channel, changes);
+    checkWait(action, wait, CONFIGURE_KEYS);
+    checkOptional(action, "drain", wait?.drain, "boolean");
+    if (wait?.drain === false) {
+      wait.signal?.throwIfAborted();
+      return state.apply(action, changes);
     }
-    await channel.output.queue.run(action, steps(), wait);
+    function* steps(): Steps<void> {
+      yield* output.drain(action);
+      state.apply(action, changes);
+    }
+    await output.queue.run(action, steps(), wait);
   }
 
-  /** Reads the modem lines. */
+  /**
+   * Reads the modem lines.
+   *
+   * @throws {TermiosError} If the port has none, as a pty does not.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 9600 });
+   * const hasCarrier = port.getSignals().dcd;
+   * ```
+   */
   getSignals(): ModemSignals {
     const action = "get the signals";
     return getSignals(action, this.#use(action));
   }
 
-  /** Sets DTR, RTS or both in one call to the driver, without waiting for pending output. */
+  /**
+   * Sets DTR, RTS or both in one call to the driver, without waiting for pending output. One that is
+   * omitted stays as it is. It takes what `getSignals` gave, and passes over the four inputs.
+   *
+   * @throws {TermiosError} If the port has no modem lines.
+   * @throws {TypeError} For a level that is no boolean, or for inputs alone.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 115200 });
+   * const before = port.getSignals();
+   * port.setSignals({ dtr: false, rts: true });
+   * port.setSignals(before);
+   * ```
+   */
   setSignals(signals: { dtr?: boolean; rts?: boolean }): void {
     const action = "set the signals";
     const channel = this.#use(action);
-    checkKeys(action, "signals", signals, ["dtr", "rts"]);
+    const hasOutput = OUTPUTS.some((name) => name in Object(signals));
+    checkKeys(action, "signals", signals, hasOutput ? LINES : OUTPUTS);
     checkOptional(action, "dtr", signals.dtr, "boolean");
     checkOptional(action, "rts", signals.rts, "boolean");
     setSignals(action, channel, signals);
   }
 
-  /** Sends a break of at least this length, after earlier writes and before later ones. */
-  async sendBreak(milliseconds: number = 250): Promise<void> {
+  /**
+   * Sends a break, after earlier writes and before later ones.
+   *
+   * @param milliseconds Its least length. The default is 250.
+   * @param wait Limits the whole call, and cuts short a break that has begun. By default, nothing.
+   * @throws {TermiosError} If the driver says that it has no breaks.
+   * @throws {DOMException} A `TimeoutError`, or else the signal's reason.
+   * @throws {TypeError | RangeError} For a bad length or limit.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 115200 });
+   * await port.sendBreak(100, { timeout: 1000 });
+   * ```
+   */
+  async sendBreak(milliseconds: number = 250, wait?: Wait): Promise<void> {
     const action = "send a break";
-    const channel = this.#use(action);
+    const { output } = this.#use(action);
     if (!Number.isFinite(milliseconds) || milliseconds < 0) {
       throw wrongNumber(action, "milliseconds", "a finite number, 0 or more", milliseconds);
     }
-    function* steps(): Steps<void> {
-      yield* channel.output.drain(action);
-      yield* holdBreak(action, channel, milliseconds);
-    }
-    await channel.output.queue.run(action, steps());
+    checkWait(action, wait);
+    await output.queue.run(action, this.#state.break.send(action, milliseconds), wait);
+  }
+
+  /**
+   * Starts a break, which lasts until `setBreak(false)` or the close, or ends one. It never waits.
+   * No system starts a break ahead of unsent output, so behind any it begins once that is sent.
+   *
+   * @throws {TermiosError} If the driver says that it has no breaks.
+   * @throws {TypeError} If `on` is no boolean.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 115200 });
+   * port.setBreak(true);
+   * await port.readUntil("boot>", { timeout: 5000 });
+   * port.setBreak(false);
+   * ```
+   */
+  setBreak(on: boolean): void {
+    const action = "set the break";
+    this.#use(action);
+    checkType(action, "on", on, "boolean");
+    this.#state.break.hold(action, on);
+  }
+
+  /**
+   * The breaks and the errors that the port has received since it was opened.
+   *
+   * @throws {TermiosError} If the driver does not count them. A pty's does not, nor any on macOS.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 115200 });
+   * await port.readUntilIdle(100);
+   * if (port.getErrorCounts().framing > 0) console.log("Is the rate right?");
+   * ```
+   */
+  getErrorCounts(): ErrorCounts {
+    const action = "get the error counts";
+    return countErrors(action, this.#use(action), this.#state.countersAtOpen);
   }
 
   #use(action: string): Channel {
-    this.#channel.checkOpen(action);
-    return this.#channel;
+    const { channel } = this.#state;
+    channel.checkOpen(action);
+    return channel;
   }
 }

@@ -16,10 +16,43 @@ export interface Change<T> {
   undo(): void;
 }
 
+/** A driver's running totals, which wrap at 2 ** 32. */
+export type Counters = Record<"break" | "framing" | "parity" | "overrun", number>;
+
+/** A file's permission bits, and how this process stands to them. */
+export interface Permissions {
+  readonly mode: number;
+  readonly isOwner: boolean;
+  readonly isInGroup: boolean;
+}
+
+/** The ports that the system has finished setting up. */
+export interface Scan {
+  /** In the order of `listPorts`. `plugId` differs once a port has been plugged in again. */
+  readonly ports: readonly { readonly port: PortInfo; readonly plugId: number | string }[];
+  /** When to scan again even without a notice, by `performance.now()`, if a port is on its way. */
+  readonly againAt?: number;
+}
+
+/** A subscription to the system's notices of ports that come and go. */
+export interface PortWatch {
+  /** A descriptor that is readable while notices wait. False alarms do no harm. */
+  readonly fd: number;
+  /** Takes the notices that wait, and then looks at the ports. It never blocks, and opens none. */
+  scan(): Scan | number;
+  close(): void;
+}
+
 export interface SerialBackend {
-  /** The folder whose entries name the ports, and the ports among those entries. */
-  readonly portFolder: string;
-  portsAmong(root: string, names: readonly string[]): PortInfo[];
+  /** The ports in the order to show them. `root` is "", or a test's folder with a `/dev` in it. */
+  listPorts(root: string): PortInfo[] | number;
+  watchPorts?(root: string): PortWatch | number;
+  /** Whether this is a pty, which has no line, and whose TIOCEXCL outlives whoever set it. */
+  isPty?(fd: number): boolean;
+  /** Whether the driver has no rate or format to set. It may try some, and puts them back. */
+  takesNoSettings?(fd: number): boolean;
+  /** Left out where no driver counts errors. */
+  countersOf?(fd: number): Counters | number;
   /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
   hasSentAll(fd: number): boolean | undefined;
   /** Whether someone has set TIOCEXCL, which does not keep root out by itself. */
@@ -30,6 +63,7 @@ export interface SerialBackend {
   setLowLatency(fd: number, wanted: boolean): Change<boolean> | number;
   /** The id of the group that owns a file. */
   groupOf(path: Uint8Array): number;
+  permissionsOf?(path: Uint8Array): Permissions | number;
   /** The command that adds the user to a group. */
   joinCommand(group: string): string;
 }

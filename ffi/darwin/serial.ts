@@ -4,6 +4,7 @@ import type { DarwinTarget } from "../../platform/mod.ts";
 import type { PortInfo } from "../../platform/port_info.ts";
 import type { Change, SerialBackend } from "../backend/serial.ts";
 import { ioctl } from "../descriptors.ts";
+import { inNaturalOrder, listFolder } from "../files.ts";
 import { retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { type Abi, int, type Libc } from "../symbols.ts";
@@ -16,11 +17,12 @@ type C = Libc<ReturnType<typeof serialSymbols>>;
 
 export function darwinSerial({ errno, structs, system }: DarwinTarget): SerialBackend {
   return {
-    portFolder: "/dev",
-    portsAmong: (root: string, names: readonly string[]): PortInfo[] =>
-      names.filter((name) => name.startsWith("cu.")).map((name) => ({
-        path: `${root}/dev/${name}`,
-      })),
+    listPorts(root: string): PortInfo[] | number {
+      const names = listFolder(`${root}/dev`);
+      if (typeof names === "number") return names;
+      return inNaturalOrder(names.filter((name) => name.startsWith("cu.")))
+        .map((name) => ({ path: `${root}/dev/${name}` }));
+    },
 
     // macOS has no request for these three. Its serial drivers enforce TIOCEXCL at open.
     hasSentAll: (): undefined => undefined,

@@ -1,26 +1,28 @@
-// Linux's serial ports: the requests to their drivers, and their entries in sysfs.
+// Linux's serial ports: the requests to their drivers, and who may open them.
 
-import { type LinuxTarget, target } from "../../platform/mod.ts";
-import type { PortInfo } from "../../platform/port_info.ts";
+import type { LinuxTarget } from "../../platform/mod.ts";
+import type { Termios } from "../../platform/termios.ts";
 import type { SettingsBackend } from "../backend/mod.ts";
-import type { Change, Rs485, SerialBackend } from "../backend/serial.ts";
-import { ioctl } from "../descriptors.ts";
-import { listFolder, readSmallFile, realPath } from "../files.ts";
-import { retry } from "../libc.ts";
+import type { Change, Counters, Permissions, Rs485, SerialBackend } from "../backend/serial.ts";
+import { ioctl, terminalPathOf } from "../descriptors.ts";
+import { libc, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { int, type Libc } from "../symbols.ts";
+import { portsInSysfs, WATCH_SYMBOLS, watchNodes } from "./ports.ts";
 
 export const SERIAL_SYMBOLS = {
+  ...WATCH_SYMBOLS,
+  geteuid: int(),
+  getegid: int(),
+  getgroups: int("i32", "buffer"),
   // From glibc 2.28.
   statx: { ...int("i32", "buffer", "i32", "u32", "buffer"), optional: true },
 } as const;
 
 type C = Libc<typeof SERIAL_SYMBOLS>;
 
-export function linuxSerial(
-  { cflag, errno, iflag, structs, system }: LinuxTarget,
-  settings: SettingsBackend,
-): SerialBackend {
+export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): SerialBackend {
+  const { cflag, errno, iflag, other, structs, system } = target;
   const answer = new Struct(INT);
 
   /** The UART core answers this request for each of its drivers, with RS-485 or without. */
@@ -53,9 +55,55 @@ export function linuxSerial(
     return result || { actual: decode(struct), undo: (): void => void ioctl(fd, set, before) };
   }
 
+  // glibc exports `stat` only from 2.33, and its layout differs between CPUs.
+  function statusOf(path: Uint8Array): Struct | number {
+    const status = new Struct(structs.statx);
+    const wanted = system.STATX_MODE | system.STATX_UID | system.STATX_GID;
+    const result = retry((c: C) => c.statx?.(system.AT_FDCWD, path, 0, wanted, status.bytes) ?? 1);
+    return result === 0 ? status : result < 0 ? result : -errno.ENOSYS;
+  }
+
   return {
-    portFolder: "/sys/class/tty",
-    portsAmong: portsInSysfs,
+    listPorts: portsInSysfs,
+    watchPorts: (root: string) => watchNodes(target, root),
+
+    isPty(fd: number): boolean {
+      // Emulators lack the request, and in a container a pty may have no name.
+      if (ioctl(fd, system.TIOCGDEV, answer.bytes) < 0) {
+        return terminalPathOf(fd)?.startsWith("/dev/pts/") === true;
+      }
+      const major = answer.get(INT) >>> 8 & 0xfff;
+      return major === system.UNIX98_PTY_SLAVE_MAJOR || major === system.PTY_SLAVE_MAJOR;
+    },
+
+    // For a driver with no `set_termios`, the kernel puts back all of cflag, even bits that mean
+    // nothing. Those are tried first: they cannot disturb a line, and a UART whose rate is fixed
+    // leaves them alone. A few drivers put them back too, but do take a rate.
+    takesNoSettings(fd: number): boolean {
+      const before = settings.get(fd);
+      if (typeof before === "number") return false;
+      const isIgnored = (trial: Partial<Termios>): boolean => {
+        const after = settings.set(fd, other.TCSANOW, { ...before, ...trial }) || settings.get(fd);
+        if (typeof after === "number") return false;
+        if (after.cflag === before.cflag && after.ospeed === before.ospeed) return true;
+        settings.set(fd, other.TCSANOW, before);
+        return false;
+      };
+      const rate = before.ospeed === 9600 ? 19200 : 9600;
+      return isIgnored({ cflag: before.cflag ^ settings.strayRateBits }) &&
+        isIgnored({ ispeed: rate, ospeed: rate });
+    },
+
+    countersOf(fd: number): Counters | number {
+      const counters = new Struct(structs.counters);
+      const { brk, frame, parity, overrun, buf_overrun } = structs.counters;
+      return ioctl(fd, system.TIOCGICOUNT, counters.bytes) || {
+        break: counters.get(brk),
+        framing: counters.get(frame),
+        parity: counters.get(parity),
+        overrun: counters.get(overrun) + counters.get(buf_overrun),
+      };
+    },
 
     hasSentAll(fd: number): boolean | undefined {
       if (ioctl(fd, system.TIOCSERGETLSR, answer.bytes) < 0) return undefined;
@@ -97,85 +145,25 @@ export function linuxSerial(
       );
     },
 
-    // glibc exports `stat` only from 2.33, and its layout differs between CPUs.
     groupOf(path: Uint8Array): number {
-      const status = new Struct(structs.statx);
-      const { AT_FDCWD, STATX_GID } = system;
-      const result = retry((c: C) => c.statx?.(AT_FDCWD, path, 0, STATX_GID, status.bytes) ?? 1);
-      return result === 0 ? status.get(structs.statx.stx_gid) : result < 0 ? result : -errno.ENOSYS;
+      const status = statusOf(path);
+      return typeof status === "number" ? status : status.get(structs.statx.stx_gid);
+    },
+
+    permissionsOf(path: Uint8Array): Permissions | number {
+      const status = statusOf(path);
+      if (typeof status === "number") return status;
+      const { stx_gid, stx_mode, stx_uid } = structs.statx;
+      const c = libc<C>();
+      const groups = new Uint32Array(c.getgroups(0, null));
+      c.getgroups(groups.length, groups);
+      return {
+        mode: status.get(stx_mode),
+        isOwner: status.get(stx_uid) === c.geteuid() >>> 0,
+        isInGroup: [c.getegid() >>> 0, ...groups].includes(status.get(stx_gid)),
+      };
     },
 
     joinCommand: (group: string): string => `sudo usermod -aG ${group} $USER`,
   };
-}
-
-/** Ports with no hardware of their own: Bluetooth, and the gadget side of USB. */
-const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;
-
-const parentOf = (path: string): string => path.slice(0, path.lastIndexOf("/"));
-
-/** The ports among these entries of `/sys/class/tty`. Opening one to ask would raise its DTR. */
-function portsInSysfs(root: string, names: readonly string[]): PortInfo[] {
-  const stablePaths = stablePathsUnder(root);
-  const ports: PortInfo[] = [];
-  for (const name of names) {
-    const entry = `${root}/sys/class/tty/${name}`;
-    const path = `${root}/dev/${name.replaceAll("!", "/")}`;
-    const isVirtual = VIRTUAL_PORT.test(name);
-    const device = isVirtual ? undefined : hardwareOf(entry);
-    if (device === undefined && !isVirtual) continue;
-    const driver = device && linkName(`${device}/driver`);
-    // A container sees the host's sysfs, but not its device nodes.
-    const node = realPath(path);
-    if (node === undefined || isPhantom(entry, driver)) continue;
-    const info = { path, ...usbDetails(device), driver, stablePath: stablePaths.get(node) };
-    const known = Object.entries(info).filter(([, value]) => value !== undefined);
-    ports.push({ path, ...Object.fromEntries(known) });
-  }
-  return ports;
-}
-
-/** The device behind a tty. From Linux 6.5, two "serial-base" devices stand before a UART. */
-function hardwareOf(entry: string): string | undefined {
-  let device = realPath(`${entry}/device`);
-  while (device && linkName(`${device}/subsystem`) === "serial-base") device = parentOf(device);
-  return device;
-}
-
-/** The 8250 driver registers spare ports, of type 0. Older kernels show the type only to root. */
-function isPhantom(entry: string, driver: string | undefined): boolean {
-  const type = readSmallFile(`${entry}/type`);
-  if (typeof type === "string") return type.trim() === "0";
-  return type === -target.errno.EACCES && driver === "serial8250";
-}
-
-function usbDetails(device: string | undefined): Partial<PortInfo> {
-  for (let at = device ?? ""; at.includes("/devices/"); at = parentOf(at)) {
-    const attribute = (name: string): string | undefined => {
-      const text = readSmallFile(`${at}/${name}`);
-      return typeof text === "string" ? text.trim() || undefined : undefined;
-    };
-    const vendor = attribute("idVendor"), product = attribute("idProduct");
-    if (vendor === undefined || product === undefined) continue;
-    return {
-      vendorId: parseInt(vendor, 16),
-      productId: parseInt(product, 16),
-      serialNumber: attribute("serial"),
-      manufacturer: attribute("manufacturer"),
-      product: attribute("product"),
-    };
-  }
-  return {};
-}
-
-/** udev's links, by the node that each leads to. */
-function stablePathsUnder(root: string): Map<string | undefined, string> {
-  const folder = `${root}/dev/serial/by-id`;
-  const names = listFolder(folder);
-  const links = typeof names === "number" ? [] : names.sort().map((name) => `${folder}/${name}`);
-  return new Map(links.map((link) => [realPath(link), link]));
-}
-
-function linkName(path: string): string | undefined {
-  return realPath(path)?.split("/").at(-1);
 }

@@ -13,6 +13,7 @@ import { stty } from "../../stty/mod.ts";
 import { within } from "../support/deadline.ts";
 import { linux, needs, notOnRig } from "../support/needs.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
+import { poseAsHardware } from "./fixtures/pose.ts";
 import { openWire, PATIENCE, text } from "./fixtures/wire.ts";
 
 Deno.test("configure changes what is given, and keeps the rest", async () => {
@@ -34,6 +35,7 @@ Deno.test("settings is read from the device, so it shows a change made behind it
 });
 
 Deno.test(needs("one refused option undoes the others", linux), async () => {
+  using _hardware = poseAsHardware();
   await using wire = await openWire({ baud: 74880 });
   const { port } = wire;
   const before = tcgetattr(port);

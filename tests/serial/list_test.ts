@@ -38,6 +38,8 @@ listTest("an FTDI adapter has its ids as numbers, its names and its by-id path",
     serialNumber: "00012345",
     manufacturer: "FTDI",
     product: "FT232R USB UART",
+    interfaceNumber: 0,
+    location: "1-2",
     driver: "ftdi_sio",
     stablePath,
   }]);
@@ -47,7 +49,15 @@ listTest("a CDC ACM board has no key for what it lacks, and none of its hub's", 
   const board = system.usb(1, { idVendor: "2e8a", idProduct: "000a", product: "Pico" });
   const path = system.tty("ttyACM0", system.interface(board, 0, "cdc_acm"));
   assertEquals(portsUnder(system.root), [
-    { path, vendorId: 0x2e8a, productId: 0x000a, product: "Pico", driver: "cdc_acm" },
+    {
+      path,
+      vendorId: 0x2e8a,
+      productId: 0x000a,
+      product: "Pico",
+      interfaceNumber: 0,
+      location: "1-1",
+      driver: "cdc_acm",
+    },
   ]);
 });
 
@@ -139,15 +149,36 @@ listTest("hostile USB names come back as data, and spoil no other field", (syste
     productId: 0x6001,
     manufacturer: names.manufacturer,
     product: "A\ufffd\0B",
+    interfaceNumber: 0,
+    location: "1-1",
     driver: "ch341-uart",
     stablePath,
   }]);
 });
 
-listTest("a system with no sysfs is an error that names the folder", ({ root }) => {
+listTest(
+  "with no udev, an adapter's ports differ by interface, and adapters by socket",
+  (system) => {
+    const hub = system.usb(4, { idVendor: "05e3", idProduct: "0608" });
+    const adapters = [system.device(`${hub}/1-4.2`, "usb", "usb", FT232), system.usb(5, FT232)];
+    [[0, 0], [0, 1], [0, 10], [1, 0]].forEach(([adapter, number], n) => {
+      system.usbSerial(`ttyUSB${n}`, adapters[adapter], "ftdi_sio", number);
+    });
+    assertEquals(
+      portsUnder(system.root).map(({ location, interfaceNumber }) => [location, interfaceNumber]),
+      [["1-4.2", 0], ["1-4.2", 1], ["1-4.2", 10], ["1-5", 0]],
+    );
+  },
+);
+
+listTest("a system with no sysfs has no ports, and another failure is an error", ({ root }) => {
   Deno.removeSync(`${root}/sys`, { recursive: true });
-  const error = assertThrows(() => portsUnder(root), TermiosError, `${root}/sys/class/tty`);
-  assertEquals(error.code, "ENOENT");
+  assertEquals(portsUnder(root), []);
+  Deno.writeTextFileSync(`${root}/sys`, "");
+  assertEquals(
+    assertThrows(() => portsUnder(root), TermiosError, "list the ports").code,
+    "ENOTDIR",
+  );
 });
 
 listTest("listing opens nothing in /dev, here or on a fake system", async (system) => {

@@ -5,9 +5,18 @@ import { PortBusyError, tcgetattr } from "../../mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
-import { until } from "../support/deadline.ts";
-import { linux, needs, notOnRig, program, pyserial, pythonCommand } from "../support/needs.ts";
+import { until, within } from "../support/deadline.ts";
+import {
+  linux,
+  native,
+  needs,
+  notOnRig,
+  program,
+  pyserial,
+  pythonCommand,
+} from "../support/needs.ts";
 import { opener, outputOf, start } from "./fixtures/others.ts";
+import { poseAsHardware } from "./fixtures/pose.ts";
 
 const [TIOCEXCL, TIOCNXCL] = [0x540c, 0x540d];
 const flock = program("flock");
@@ -52,6 +61,7 @@ async function assertBusy({ path, slave }: Pty, options = {}) {
 }
 
 Deno.test(needs("a port holds both locks, and its close releases both", ...WITNESSES), async () => {
+  using _hardware = poseAsHardware();
   await using pty = publicPty();
   await using port = await openSerial(pty.path, { baud: 9600 });
   assertEquals(locksOn(pty), BOTH);
@@ -116,6 +126,7 @@ Deno.test(needs("another's TIOCEXCL makes a port busy, for root too", ...WITNESS
 });
 
 Deno.test(needs("exclusive: false takes no lock, and releases none", ...WITNESSES), async () => {
+  using _hardware = poseAsHardware();
   await using pty = openPty();
   await using shared = await openSerial(pty.path, { baud: 9600, exclusive: false });
   assertEquals(locksOn(pty), NEITHER);
@@ -125,6 +136,7 @@ Deno.test(needs("exclusive: false takes no lock, and releases none", ...WITNESSE
 });
 
 Deno.test(needs("an open that the driver refuses releases both locks", ...WITNESSES), async () => {
+  using _hardware = poseAsHardware();
   await using pty = openPty();
   await assertRejects(() => openSerial(pty.path, { baud: 9600, format: "7E1" }), Error, "PARENB");
   assertEquals(locksOn(pty), NEITHER);
@@ -148,7 +160,7 @@ for (
 ) {
   Deno.test(needs(`another process's locks end at ${ending}`, ...WITNESSES), async () => {
     await using pty = publicPty();
-    await using holder = await start(opener(pty.path, {}, ending));
+    await using holder = await start(opener(pty.path, { isHardware: true }, ending));
     assertEquals([holder.said, locksOn(pty)], ["opened", BOTH]);
     await assertBusy(pty);
     assertEquals((await holder.end()).code, code);
@@ -159,6 +171,7 @@ for (
 Deno.test(
   needs("an error that the program handles leaves it both locks", ...WITNESSES),
   async () => {
+    using _hardware = poseAsHardware();
     await using pty = openPty();
     await using port = await openSerial(pty.path, { baud: 9600 });
     dispatchEvent(new ErrorEvent("error", { cancelable: true }));
@@ -173,5 +186,40 @@ Deno.test(
     // Timers fire in order, so any that the error left has run after this one.
     await new Promise((resolve) => setTimeout(resolve, 1));
     assertEquals([locksOn(pty), next.settings.baud], [NEITHER, 9600]);
+  },
+);
+
+for (const signal of ["SIGINT", "SIGKILL"] as const) {
+  Deno.test(
+    needs(`a user opens a pty again after ${signal} ended its holder`, linux, native),
+    async () => {
+      await using pty = publicPty();
+      await using holder = await start(opener(pty.path, {}, "close"));
+      await assertBusy(pty);
+      holder.child.kill(signal);
+      assertEquals((await within(holder.child.status, "its end")).signal, signal);
+      assertEquals(await outputOf(opener(pty.path)), "opened");
+    },
+  );
+}
+
+Deno.test(
+  needs("configure takes and gives up the locks, all or nothing", ...WITNESSES),
+  async () => {
+    using _hardware = poseAsHardware();
+    await using pty = openPty();
+    await using port = await openSerial(pty.path, { baud: 9600, exclusive: false });
+    await assertRejects(() => port.configure({ exclusive: true, format: "7E1" }), Error, "PARENB");
+    assertEquals(locksOn(pty), NEITHER);
+    await port.configure({ exclusive: true });
+    await assertRejects(() => port.configure({ exclusive: false, format: "7E1" }), Error, "PARENB");
+    await port.configure({ baud: 4800 });
+    assertEquals(locksOn(pty), BOTH);
+    await port.configure({ exclusive: false });
+    assertEquals(locksOn(pty), NEITHER);
+
+    await using _other = await openSerial(pty.path, { baud: 9600 });
+    await assertRejects(() => port.configure({ exclusive: true, baud: 300 }), PortBusyError);
+    assertEquals([locksOn(pty), port.settings.baud], [BOTH, 9600]);
   },
 );

@@ -17,6 +17,7 @@ import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { cc, cmspar, gnuStty, linux, needs, program, root } from "../support/needs.ts";
 import { kernelRates, run, setKernelRates } from "../support/witness.ts";
 import { opener, outputOf } from "./fixtures/others.ts";
+import { poseAsHardware } from "./fixtures/pose.ts";
 import { openWire } from "./fixtures/wire.ts";
 
 async function failedOpen(path: string, options = {}) {
@@ -159,6 +160,7 @@ Deno.test(needs("a denied open never says to join root's group or tty", linux), 
 Deno.test(
   needs("a refused open names each setting, and changes nothing", linux, cmspar),
   async () => {
+    using _hardware = poseAsHardware();
     await using pty = openPty();
     const before = tcgetattr(pty.slave);
     for (const [format, names] of [["7E1", "CSIZE PARENB"], ["8M2", "PARENB"], ["5N1", "CSIZE"]]) {

@@ -19,7 +19,7 @@ const BAD = [
   [{ format: null }, TypeError, "got null"],
   [{ flow: "rtscts" }, RangeError, 'one of "none", "hardware", "software", got "rtscts"'],
   [{ flow: true }, TypeError, "got true"],
-  ...["dtr", "rts", "lowLatency", "hangupOnClose"]
+  ...["dtr", "rts", "lowLatency", "exclusive", "hangupOnClose", "strict"]
     .map((name) => [{ [name]: 1 }, TypeError, `${name} must be a boolean, got 1`]),
   [{ rs485: true }, TypeError, "rs485 must be false or an object, got true"],
   [{ rs485: null }, TypeError, "got null"],
@@ -57,10 +57,10 @@ Deno.test("configure names a bad option, and applies none of the good ones", asy
   for (const [options, type, part] of BAD) {
     await assertRejects(() => port.configure({ baud: 300, ...options }), type, part);
   }
-  await assertRejects(() => port.configure({ exclusive: false }), TypeError, '"exclusive"');
+  await assertRejects(() => port.configure({}, { drain: 0 }), TypeError, "drain must be a boolean");
   await assertRejects(() => port.configure(), TypeError, "options must be an object");
   await assertRejects(() => port.configure({ baud: 300 }, { timeout: -1 }), RangeError, "timeout");
-  await assertRejects(() => port.configure({ baud: 300 }, { limit: 1 }), TypeError, '"limit"');
+  await assertRejects(() => port.configure({ baud: 300 }, { when: 1 }), TypeError, '"when"');
   assertEquals(tcgetattr(port), before);
 });
 

@@ -19,6 +19,8 @@ const ADAPTER = {
   serialNumber: SERIAL_NUMBER,
   manufacturer: "QEMU",
   product: "QEMU USB SERIAL",
+  interfaceNumber: 0,
+  location: "1-1",
   driver: "ftdi_sio",
   stablePath: STABLE_PATH,
 };

@@ -4,31 +4,38 @@ import { HEADERS, include, MACROS, STRUCTS, type System, TERMIOS_FIELDS, words }
 
 export const linux: System = {
   libc: {
-    prelude: ["#define _GNU_SOURCE", ...HEADERS, ...include("poll.h sys/epoll.h sys/syscall.h")],
+    prelude: [
+      "#define _GNU_SOURCE",
+      ...HEADERS,
+      ...include("poll.h sys/epoll.h sys/inotify.h sys/syscall.h"),
+    ],
     macros: [
       ...MACROS,
       ...words(`
           EPOLL_CLOEXEC EPOLL_CTL_ADD EPOLL_CTL_MOD EPOLL_CTL_DEL EPOLLIN EPOLLOUT EPOLLONESHOT
-          POLLHUP TIOCGSID TIOCGDEV SYS_pidfd_open AT_FDCWD STATX_GID`),
+          POLLHUP TIOCGSID TIOCGDEV SYS_pidfd_open AT_FDCWD STATX_MODE STATX_UID STATX_GID
+          IN_CREATE IN_DELETE IN_MOVED_FROM IN_MOVED_TO IN_Q_OVERFLOW`),
     ],
     structs: {
       termios: `struct termios: ${TERMIOS_FIELDS} c_line`,
       ...STRUCTS,
       epollEvent: "struct epoll_event: events data",
       pollfd: "struct pollfd: fd revents",
-      statx: "struct statx: stx_gid",
+      statx: "struct statx: stx_mode stx_uid stx_gid",
+      inotifyEvent: "struct inotify_event: wd mask len",
     },
   },
   // New glibc headers say B9600 = 9600; the kernel's still hold the codes that it wants.
   kernel: {
-    prelude: include("stddef.h asm/termbits.h asm/ioctls.h linux/serial.h"),
+    prelude: include("stddef.h asm/termbits.h asm/ioctls.h linux/major.h linux/serial.h"),
     macros: words(`
         BOTHER TCGETS2 TCSETS2 TCSETSW2 TCSETSF2 TIOCGEXCL TIOCSERGETLSR TIOCSER_TEMT TIOCGSERIAL
         TIOCSSERIAL ASYNC_LOW_LATENCY TIOCGRS485 TIOCSRS485 SER_RS485_ENABLED SER_RS485_RTS_ON_SEND
-        SER_RS485_RTS_AFTER_SEND`),
+        SER_RS485_RTS_AFTER_SEND TIOCGICOUNT PTY_SLAVE_MAJOR UNIX98_PTY_SLAVE_MAJOR`),
     structs: {
       termios2: `struct termios2: ${TERMIOS_FIELDS} c_line`,
       serial: "struct serial_struct: flags",
+      counters: "struct serial_icounter_struct: brk frame parity overrun buf_overrun",
       rs485: "struct serial_rs485: flags delay_rts_before_send delay_rts_after_send",
     },
   },

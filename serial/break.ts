@@ -1,0 +1,112 @@
+// A port's break state, which `setBreak` holds as a level and `sendBreak` for a time.
+//
+// The system starts a break only when all output has been sent, and blocks until then. So a break
+// is never asked for before the output is known to be drained.
+
+import type { Channel } from "../device/channel.ts";
+import type { Steps } from "../device/queue.ts";
+import { onRuntimeEnd } from "../device/runtime.ts";
+import { setBreakState, unsentBytes } from "../ffi/port.ts";
+import { serial } from "../ffi/system.ts";
+import { driverError } from "./driver.ts";
+
+export class Break {
+  readonly #channel: Channel;
+  #isHeld = false;
+  #isTimed = false;
+  /** Cancels a level that waits for output. */
+  #waiting: AbortController | undefined;
+  /** Set while the line is in the break state. */
+  #forget: (() => void) | undefined;
+
+  constructor(channel: Channel) {
+    this.#channel = channel;
+  }
+
+  /** Sets the level, without waiting. Behind unsent output, the break starts once that is sent. */
+  hold(action: string, on: boolean): void {
+    if (on && (this.#isHeld || this.#waiting)) return;
+    this.#waiting?.abort();
+    this.#waiting = undefined;
+    const isDue = on && (this.#isTimed || this.#isDrained());
+    // Ending a break never blocks, so it also finds out in time whether the driver has breaks.
+    if (!this.#isTimed) this.#drive(action, isDue);
+    this.#isHeld = isDue;
+    if (isDue || !on) return;
+    const { signal } = this.#waiting = new AbortController();
+    // It can still fail for a close or an unplug, and the next call reports those.
+    this.#channel.output.queue.run(action, this.#holdLater(action), { signal }).catch(() => {});
+  }
+
+  *send(action: string, milliseconds: number): Steps<void> {
+    yield* this.#channel.output.drain(action);
+    this.#drive(action, true);
+    this.#isTimed = true;
+    let result = 0;
+    try {
+      const until = performance.now() + milliseconds;
+      while (performance.now() < until) yield { until };
+    } finally {
+      this.#isTimed = false;
+      if (!this.#isHeld) result = this.#set(false);
+    }
+    this.#check(action, result);
+  }
+
+  /** Starts the break again after new settings, which end it in chips that keep both together. */
+  renew(action: string): void {
+    if (!this.#forget) return;
+    if (this.#isTimed || this.#hasSentAll()) return void this.#set(true);
+    this.#isHeld = false;
+    this.hold(action, true);
+  }
+
+  /** Ends any break, before the descriptor is closed. Not every driver does so by itself. */
+  end(): void {
+    if (this.#forget) this.#set(false);
+  }
+
+  *#holdLater(action: string): Steps<void> {
+    try {
+      yield* this.#channel.output.drain(action);
+      this.#drive(action, true);
+      this.#isHeld = true;
+    } finally {
+      this.#waiting = undefined;
+    }
+  }
+
+  #isDrained(): boolean {
+    return this.#channel.output.queue.isIdle && this.#hasSentAll();
+  }
+
+  #hasSentAll(): boolean {
+    const { fd } = this.#channel;
+    return unsentBytes(fd) <= 0 && serial.hasSentAll(fd) !== false;
+  }
+
+  #drive(action: string, on: boolean): void {
+    this.#check(action, this.#set(on));
+  }
+
+  #check(action: string, result: number): void {
+    if (result < 0) throw driverError(action, result, this.#channel, "way to send a break");
+  }
+
+  #set(on: boolean): number {
+    const { fd } = this.#channel;
+    const result = setBreakState(fd, on);
+    if (!on) {
+      this.#forget?.();
+      this.#forget = undefined;
+    } else if (result === 0) {
+      this.#forget ??= onRuntimeEnd({
+        undo: (): () => void => {
+          setBreakState(fd, false);
+          return (): void => this.renew("set the break");
+        },
+      });
+    }
+    return result;
+  }
+}
