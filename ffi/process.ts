@@ -3,13 +3,8 @@
 import { target } from "../platform/mod.ts";
 import type { Launch } from "./backend/process.ts";
 import { libc, retry } from "./libc.ts";
-import { copyCStrings, INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
+import { INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
 import { processes } from "./system.ts";
-
-/** This process's environment, as C strings. */
-export function environment(): Uint8Array[] {
-  return copyCStrings(processes.environ());
-}
 
 /** Starts a session leader with default signals and only its terminal open. Its pid, or -errno. */
 export function spawnOnTerminal(launch: Launch): number {
@@ -17,8 +12,6 @@ export function spawnOnTerminal(launch: Launch): number {
   const { structs, system } = target;
   const chdir = c.posix_spawn_file_actions_addchdir_np;
   if (launch.cwd !== undefined && !chdir) return -target.errno.ENOSYS;
-  const inheritable = processes.inheritable();
-  if (typeof inheritable === "number") return inheritable;
 
   const { file, argv, env } = processes.attach(launch);
   const attributes = new Struct(structs.spawnAttributes).bytes;
@@ -37,6 +30,8 @@ export function spawnOnTerminal(launch: Launch): number {
   if (unprepared !== 0) return -unprepared;
   // After the open, or the slave could be closed everywhere for a moment, and the master see an end.
   const closeOthers = (): number => {
+    const inheritable = processes.inheritable(actions);
+    if (typeof inheritable === "number") return -inheritable;
     for (const fd of inheritable) c.posix_spawn_file_actions_addclose(actions, fd);
     return 0;
   };

@@ -99,6 +99,7 @@ export function commonSymbols({ errnoName, requestType, padsVariadics, inodeSuff
     sigfillset: int("buffer"),
     getrusage: int("i32", "buffer"),
     waitid: int("i32", "u32", "buffer", "i32"),
+    unsetenv: int("buffer"),
     waitpid: int("i32", "buffer", "i32"),
     posix_spawn: int("buffer", "buffer", "buffer", "buffer", "buffer", "buffer"),
     posix_spawnattr_init: int("buffer"),

@@ -1,16 +1,21 @@
 // A child process, from its start until it is reaped.
 
 import { release, whenReady } from "../device/poller.ts";
+import { onRuntimeEnd } from "../device/runtime.ts";
 import { sleep } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
+import { nap } from "../ffi/libc.ts";
 import { reap } from "../ffi/process.ts";
-import { sendSignal } from "../ffi/signals.ts";
+import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { processes } from "../ffi/system.ts";
 import { keyOf, target } from "../platform/mod.ts";
 import { callError } from "../posix/errors.ts";
 
 /** How often to look for the end of a child, where the system has no descriptor for it. */
 const POLL_MS = 10;
+
+/** How long the end of the runtime waits for a killed child, which a stuck driver can hold up. */
+const KILL_MS = 1000;
 
 export class Child {
   readonly pid: number;
@@ -25,6 +30,10 @@ export class Child {
     this.status.catch(() => {});
   }
 
+  get hasEnded(): boolean {
+    return this.#isReaped;
+  }
+
   /** Signals the child, or its whole process group. Returns 0 or minus errno. */
   signal(number: number, whom: "child" | "group"): number {
     if (this.#isReaped) return 0;
@@ -35,6 +44,7 @@ export class Child {
   async #wait(): Promise<Deno.CommandStatus> {
     const action = "wait for the child";
     const exit = processes.openExit(this.pid);
+    const forget = onRuntimeEnd({ release: () => this.#abandon(exit) });
     let ended = reap(this.pid);
     for (let wakings = 0; ended === undefined; wakings++, ended = reap(this.pid)) {
       // A waking can be a false alarm, and macOS reports an exit a moment before it can be reaped.
@@ -50,10 +60,20 @@ export class Child {
       await release(exit);
       close(exit);
     }
+    forget();
     if (typeof ended === "number") throw callError(action, "waitpid", ended, {});
     const { code, signal } = ended;
     if (signal === 0) return { success: code === 0, code, signal: null };
     const name = keyOf(target.signals, signal);
     return { success: false, code: 128 + signal, signal: (name ?? null) as Deno.Signal | null };
+  }
+
+  /** Does at a restart what Deno does to its own children. The event loop will not turn again. */
+  #abandon(exit: number): void {
+    this.signal(SIGNALS.SIGKILL, "group");
+    const end = performance.now() + KILL_MS;
+    while (!this.#isReaped && reap(this.pid) === undefined && performance.now() < end) nap();
+    this.#isReaped = true;
+    if (exit >= 0) close(exit);
   }
 }

@@ -2,6 +2,7 @@
 // child waits for that when it changes mode or exits, and its last close of the slave discards it.
 
 import type { Channel } from "../device/channel.ts";
+import { onRuntimeEnd } from "../device/runtime.ts";
 import { close } from "../ffi/descriptors.ts";
 import { isAlive } from "../ffi/process.ts";
 import type { Child } from "./child.ts";
@@ -13,7 +14,9 @@ const AHEAD = 64 * 1024;
 export function drainUntilExit(child: Child, master: Channel, slave: number): void {
   // A process that has begun to exit is no longer found, and what it left is little.
   const stop = master.input.readAhead((held) => held < AHEAD || !isAlive(child.pid));
+  const forget = onRuntimeEnd({ release: () => close(slave) });
   const finish = (): void => {
+    forget();
     stop();
     close(slave);
   };

@@ -1,80 +1,79 @@
-// Works out what to run, and with which environment, before anything is opened.
+// Checks what is to be run, finds it and starts it.
 
-import type { Launch } from "../ffi/backend/process.ts";
-import { checkExecutable } from "../ffi/files.ts";
-import { fromCString, toCString } from "../ffi/memory.ts";
-import { environment } from "../ffi/process.ts";
+import { checkExecutable, readSmallFile } from "../ffi/files.ts";
+import { spawnOnTerminal } from "../ffi/process.ts";
 import { target } from "../platform/mod.ts";
-import { checkCString, escapeControls, show, wrongType } from "../posix/check.ts";
+import { checkCString, checkOptional, show, wrongType } from "../posix/check.ts";
 import { callError } from "../posix/errors.ts";
+import { type Changes, checkChanges, childEnvironment, valueOf } from "./environment.ts";
+
+/** A program, and where and how it is to run. */
+export interface Program {
+  readonly command: string;
+  readonly args: readonly string[];
+  readonly cwd?: string;
+  readonly env?: Changes;
+  readonly clearEnv?: boolean;
+}
 
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
+const SHELL = "/bin/sh";
 const { EACCES, ENOENT, ENOEXEC } = target.errno;
 
-export function planLaunch(
-  action: string,
-  command: string,
-  args: readonly string[],
-  cwd: string | undefined,
-  changes: Readonly<Record<string, string | undefined>>,
-): Omit<Launch, "terminal"> {
+export function checkProgram(action: string, { command, args, cwd, env, clearEnv }: Program): void {
   checkCString(action, "command", command);
   if (command === "") throw new TypeError(`Cannot ${action}: command is empty`);
   if (!Array.isArray(args)) throw wrongType(action, "args", "an array of strings", args);
   for (const [i, arg] of args.entries()) checkCString(action, `args[${i}]`, arg);
-  const env = changedEnvironment(action, changes);
-  if (cwd !== undefined) {
-    checkCString(action, "cwd", cwd);
-    const result = cwd === "" ? -ENOENT : checkExecutable(`${cwd}/.`);
-    const why = `cwd ${show(cwd)} is not a directory that can be entered`;
-    if (result < 0) throw callError(action, "chdir", result, { path: cwd }, why);
-  }
-  const search = env.map(fromCString).find((entry) => entry.startsWith("PATH="))?.slice(5);
-  const file = findProgram(action, command, search ?? DEFAULT_PATH, cwd ?? ".");
-  return { file, argv: [command, ...args], env, cwd };
+  if (env !== undefined) checkChanges(action, env);
+  checkOptional(action, "clearEnv", clearEnv, "boolean");
+  if (cwd === undefined) return;
+  checkCString(action, "cwd", cwd);
+  const result = cwd === "" ? -ENOENT : checkExecutable(`${cwd}/.`);
+  const why = `cwd ${show(cwd)} is not a directory that can be entered`;
+  if (result < 0) throw callError(action, "chdir", result, { path: cwd }, why);
 }
 
-/** The error for a command that was found, and that the system could not start. */
-export function startError(action: string, command: string, result: number): Error {
+/** Starts a checked program on a terminal, and gives its pid. */
+export function launch(action: string, program: Program, terminal: string): number {
+  const { command, args, cwd } = program;
+  const entries = childEnvironment(action, terminal, program);
+  const file = findProgram(action, command, valueOf(entries, "PATH") ?? DEFAULT_PATH, cwd);
+  const place = { env: [...entries.values()], cwd, terminal };
+  let result = spawnOnTerminal({ file, argv: [command, ...args], ...place });
+  // As execvp does with a script that has no #! line.
+  if (result === -ENOEXEC && isText(seenFrom(cwd, file))) {
+    result = spawnOnTerminal({ file: SHELL, argv: [SHELL, file, ...args], ...place });
+  }
+  if (result >= 0) return result;
   const causes = {
     [-ENOENT]: `the interpreter that the command ${show(command)} names does not exist`,
-    [-ENOEXEC]: `the command ${show(command)} is no program for this system, and has no #! line`,
+    [-ENOEXEC]: `the command ${show(command)} is no program for this system, and no script`,
   };
-  return callError(action, "posix_spawn", result, { path: command }, causes[result]);
+  throw callError(action, "posix_spawn", result, { path: command }, causes[result]);
 }
 
-function changedEnvironment(
-  action: string,
-  changes: Readonly<Record<string, string | undefined>>,
-): Uint8Array[] {
-  if (typeof changes !== "object" || changes === null || Symbol.iterator in changes) {
-    throw wrongType(action, "env", "a plain object", changes);
-  }
-  const added: Uint8Array[] = [];
-  for (const [name, value] of Object.entries(changes)) {
-    if (name === "" || name.includes("=") || name.includes("\0")) {
-      throw wrongType(action, "a name in env", 'not empty, with no "=" or NUL', name);
-    }
-    if (value === undefined) continue;
-    checkCString(action, `env.${escapeControls(name)}`, value);
-    added.push(toCString(`${name}=${value}`));
-  }
-  const isKept = (entry: Uint8Array): boolean =>
-    !Object.hasOwn(changes, fromCString(entry).split("=", 1)[0]);
-  return [...environment().filter(isKept), ...added];
+/** A shell's own test: a binary file has a NUL in its first line. */
+function isText(path: string): boolean {
+  const start = readSmallFile(path);
+  return typeof start === "string" && !start.split("\n", 1)[0].includes("\0");
+}
+
+/** Our name for a path that the child will use. */
+function seenFrom(cwd: string | undefined, path: string): string {
+  return path.startsWith("/") ? path : `${cwd ?? "."}/${path}`;
 }
 
 /** Searches as a shell would. posix_spawnp would use our PATH, where the child's is meant. */
-function findProgram(action: string, command: string, search: string, cwd: string): string {
+function findProgram(action: string, command: string, search: string, cwd?: string): string {
   const isPath = command.includes("/");
   const candidates = isPath ? [command] : search.split(":").map((at) => `${at || "."}/${command}`);
   let failure = -ENOENT;
   for (const candidate of candidates) {
-    const isAbsolute = candidate.startsWith("/");
-    const path = isAbsolute ? candidate : `${cwd}/${candidate}`;
+    const path = seenFrom(cwd, candidate);
     const isFolder = checkExecutable(`${path}/.`) === 0;
     const result = isFolder ? -EACCES : checkExecutable(path);
-    if (result === 0) return isAbsolute || candidate.startsWith(".") ? candidate : `./${candidate}`;
+    if (result === 0) return /^[./]/.test(candidate) ? candidate : `./${candidate}`;
     if (result === -EACCES && (isPath || !isFolder)) failure = result;
   }
   const missing = isPath ? "does not exist" : "was not found on PATH";

@@ -15,7 +15,18 @@ export interface Pty extends AsyncDisposable {
   readonly slave: Device;
   /** The slave's path. */
   readonly path: string;
-  /** Closes both ends. */
+  /**
+   * Closes both ends, and rejects their pending reads. It never throws, and a second call does
+   * nothing more. `await using` calls it.
+   *
+   * @example
+   * ```ts
+   * import { openPty } from "@tty/termios/pty";
+   *
+   * const pty = openPty();
+   * await pty.close();
+   * ```
+   */
   close(): Promise<void>;
 }
 
@@ -23,7 +34,11 @@ export interface Pty extends AsyncDisposable {
 export const MASTER_PATH = "/dev/ptmx";
 
 /**
- * Opens a new pseudo-terminal, with the system's default settings. Without a `size`, it is 0 by 0.
+ * Opens a new pseudo-terminal, with the system's default settings.
+ *
+ * @param size The terminal's size. The default is 0 by 0, which programs take as unknown.
+ * @throws {TypeError | RangeError} If `size` is not valid.
+ * @throws {TermiosError} If the system has no pty or descriptor left.
  *
  * @example
  * ```ts

@@ -4,9 +4,8 @@ import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
 import { settlesWithin } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
-import { spawnOnTerminal } from "../ffi/process.ts";
 import { SIGNALS } from "../ffi/signals.ts";
-import { processes } from "../ffi/system.ts";
+import { processes, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { checkNoRate, edited, getAttributes, setVerified } from "../posix/attributes.ts";
@@ -16,18 +15,44 @@ import { callError } from "../posix/errors.ts";
 import { checkTermios } from "../posix/termios.ts";
 import { Child } from "./child.ts";
 import { drainUntilExit } from "./exit_drain.ts";
-import { planLaunch, startError } from "./launch.ts";
+import { checkProgram, launch } from "./launch.ts";
 import { MASTER_PATH, openPair } from "./pair.ts";
 
 /** Options of {@linkcode spawn}. */
 export interface SpawnOptions {
-  /** The child's working directory. */
+  /**
+   * The child's working directory.
+   *
+   * @default {Deno.cwd()}
+   */
   cwd?: string;
-  /** Adds to this process's environment. An `undefined` value removes a name. */
+  /**
+   * Adds to the environment that the child inherits, and always wins. An `undefined` value removes
+   * a name.
+   *
+   * What it inherits describes the child's situation: `COLUMNS`, `LINES`, `TMUX` and the other
+   * names of our own window are left out, `PWD` and `GPG_TTY` are the child's, and `TERM` is
+   * `xterm` if we have none.
+   *
+   * @default {{}}
+   */
   env?: Readonly<Record<string, string | undefined>>;
-  /** The size of the terminal: 24 rows of 80 columns unless given. */
+  /**
+   * Whether the child inherits no environment, and has only what `env` gives.
+   *
+   * @default {false}
+   */
+  clearEnv?: boolean;
+  /**
+   * The size of the terminal.
+   *
+   * @default {{ rows: 24, columns: 80 }}
+   */
   size?: WinSizeInit;
-  /** The terminal's settings, or an edit of the default ones. */
+  /**
+   * The terminal's settings, or an edit of the default ones. Those are the system's with `IUTF8`,
+   * so that Backspace erases a whole character.
+   */
   termios?: Termios | ((t: Termios) => void);
 }
 
@@ -35,15 +60,61 @@ export interface SpawnOptions {
 export interface PtyProcess extends AsyncDisposable {
   /** The child's process id, which is also that of its group and its session. */
   readonly pid: number;
-  /** Its keyboard and screen. After the last byte of output, `read` gives `null`. */
+  /** The path of the child's terminal, as `tty` prints it there. */
+  readonly path: string;
+  /**
+   * Its keyboard and screen. `read` gives `null` after the last byte of output, once no process has
+   * the terminal open.
+   */
   readonly master: Device;
-  /** How it ended. A grandchild that keeps the pty open does not delay this. */
+  /**
+   * How it ended. A grandchild that keeps the pty open does not delay this. It rejects with a
+   * `TermiosError` if something else in this process has reaped the child.
+   */
   readonly status: Promise<Deno.CommandStatus>;
-  /** Changes the size of its terminal, which sends it SIGWINCH. */
+  /**
+   * Changes the size of its terminal, which sends it SIGWINCH. After `close()`, this does nothing.
+   *
+   * @throws {TypeError | RangeError} If `size` is not valid.
+   *
+   * @example
+   * ```ts
+   * import { spawn } from "@tty/termios/pty";
+   *
+   * await using top = spawn("top");
+   * top.resize({ rows: 50, columns: 132 });
+   * ```
+   */
   resize(size: WinSizeInit): void;
-  /** Sends it a signal, SIGTERM unless given. Once it has ended, this does nothing. */
+  /**
+   * Sends it a signal. Once it has ended, this does nothing.
+   *
+   * @param signal The default is SIGTERM, which an interactive shell ignores: `close()` ends one.
+   * @throws {TypeError | RangeError} If `signal` is no signal of this system.
+   * @throws {TermiosError} `EPERM` if the child now runs as another user.
+   *
+   * @example
+   * ```ts
+   * import { spawn } from "@tty/termios/pty";
+   *
+   * await using child = spawn("sleep", ["60"]);
+   * child.kill("SIGINT");
+   * console.log((await child.status).signal);
+   * ```
+   */
   kill(signal?: Deno.Signal): void;
-  /** Sends SIGHUP and closes the pty, sends SIGKILL after two seconds, and reaps the child. */
+  /**
+   * Sends SIGHUP and closes the pty, sends SIGKILL after two seconds, and reaps the child. It never
+   * throws, and a second call does nothing more. `await using` calls it.
+   *
+   * @example
+   * ```ts
+   * import { spawn } from "@tty/termios/pty";
+   *
+   * const shell = spawn("sh");
+   * await shell.close();
+   * ```
+   */
   close(): Promise<void>;
 }
 
@@ -53,7 +124,15 @@ const GRACE_MS = 2000;
 /**
  * Starts a program as the leader of a new session, with a new pty as its controlling terminal and
  * its three standard streams. It inherits no other descriptor. A `command` without a slash is
- * looked up on the child's `PATH`.
+ * looked up on the child's `PATH`, and a script with no `#!` line is run by `/bin/sh`.
+ *
+ * It needs only `--allow-ffi`, and `--deny-run` does not stop it.
+ *
+ * @param args The arguments, which pass through no shell. The default is none.
+ * @throws {TypeError | RangeError} If an argument or an option is not valid.
+ * @throws {SettingsRejectedError} If the pty does not take `termios`.
+ * @throws {TermiosError} `ENOENT`, `EACCES` or `ENOEXEC` if the command cannot be run or `cwd`
+ * cannot be entered, and another code if the system has no pty, descriptor or process left.
  *
  * @example
  * ```ts
@@ -71,17 +150,17 @@ export function spawn(
   options: SpawnOptions = {},
 ): PtyProcess {
   const action = "spawn";
-  checkOptions(action, options, ["cwd", "env", "size", "termios"]);
-  const { cwd, env = {}, size = DEFAULT_SIZE, termios } = options;
+  checkOptions(action, options, ["cwd", "env", "clearEnv", "size", "termios"]);
+  const { cwd, env, clearEnv, size = DEFAULT_SIZE, termios } = options;
   checkedSize(action, size);
   if (termios !== undefined && typeof termios !== "function") checkTermios(action, termios);
-  const launch = planLaunch(action, command, args, cwd, env);
+  const program = { command, args, cwd, env, clearEnv };
+  checkProgram(action, program);
 
   let pid = 0;
   const pair = openPair(action, size, (slave, terminal) => {
-    if (termios !== undefined) configure(action, slave, termios);
-    pid = spawnOnTerminal({ ...launch, terminal });
-    if (pid < 0) throw startError(action, command, pid);
+    configure(action, slave, termios);
+    pid = launch(action, program, terminal);
   });
   processes.awaitAttached(pid, pair.master);
   const child = new Child(pid);
@@ -89,24 +168,38 @@ export function spawn(
   if (processes.exitAwaitsReader) drainUntilExit(child, master, pair.slave);
   // The master sees the end of the output only when nobody has the slave open.
   else close(pair.slave);
-  return processOf(child, new Device(master));
+  return processOf(child, master, pair.path);
 }
 
-function configure(action: string, fd: number, termios: Termios | ((t: Termios) => void)): void {
+function configure(action: string, fd: number, termios: SpawnOptions["termios"]): void {
+  const initial = getAttributes(action, fd);
+  // Not verified: the caller did not ask for it, so a pty without it is no error.
+  settings.set(fd, target.other.TCSANOW, { ...initial, iflag: initial.iflag | target.iflag.IUTF8 });
+  if (termios === undefined) return;
   const before = getAttributes(action, fd);
   const wanted = typeof termios === "function" ? edited(action, before, termios) : termios;
   checkNoRate(action, wanted, before);
   setVerified(action, fd, target.other.TCSANOW, wanted, before);
 }
 
-function processOf(child: Child, master: Device): PtyProcess {
+function processOf(child: Child, channel: Channel, path: string): PtyProcess {
+  const master = new Device(channel);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => closing ??= end(child, master);
   return {
     pid: child.pid,
+    path,
     master,
     status: child.status,
-    resize: (size: WinSizeInit): void => tcsetwinsize(master, size),
+    resize(size: WinSizeInit): void {
+      checkedSize("resize the child's terminal", size);
+      try {
+        if (channel.isOpen) tcsetwinsize(master, size);
+      } catch (error) {
+        // macOS takes the terminal away as the child ends.
+        if (!child.hasEnded) throw error;
+      }
+    },
     kill(signal: Deno.Signal = "SIGTERM"): void {
       const action = "signal the child";
       checkWord(action, "signal", signal, Object.keys(SIGNALS));

@@ -17,12 +17,14 @@ export interface ProcessBackend {
   commandLine(): string[];
   /** The address of `environ`. */
   environ(): Deno.PointerObject;
+  /** Where the system can, opens a non-blocking pipe that no child inherits, even for a moment. */
+  openPipe?(): { output: number; input: number } | number;
   /** More flags for posix_spawn. */
   readonly spawnFlags: number;
   /** More flags for the child's `open` of its terminal. */
   readonly openFlags: number;
-  /** The descriptors that the child must close itself. */
-  inheritable(): number[] | number;
+  /** The descriptors that the child must close one by one. It may add a file action instead. */
+  inheritable(actions: Uint8Array): number[] | number;
   /** What to run so that the program starts with the terminal as its controlling one. */
   attach(launch: Launch): Pick<Launch, "file" | "argv" | "env">;
   /** Returns when a new child has its controlling terminal, so that a typed Ctrl-C reaches it. */

@@ -123,7 +123,8 @@ for (const state of ["running", "stopped"]) {
       assertFalse(exists(child.pid));
       assertEquals((await child.status).signal, "SIGHUP");
       assertInstanceOf(await read, Deno.errors.BadResource);
-      assertThrows(() => child.resize({ rows: 1, columns: 1 }), Deno.errors.BadResource);
+      child.resize({ rows: 1, columns: 1 });
+      assertThrows(() => child.resize({ rows: -1, columns: 1 }), RangeError, "rows");
     }));
 }
 

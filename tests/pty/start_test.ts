@@ -1,7 +1,15 @@
 // What a child of spawn starts with.
 import { assert, assertEquals, assertMatch, assertNotMatch, assertThrows } from "@std/assert";
-import { ECHO, PARENB, SettingsRejectedError, tcgetattr, TermiosError, VINTR } from "../../mod.ts";
-import { openPty, spawn } from "../../pty/mod.ts";
+import {
+  ECHO,
+  IUTF8,
+  PARENB,
+  SettingsRejectedError,
+  tcgetattr,
+  TermiosError,
+  VINTR,
+} from "../../mod.ts";
+import { openPty, spawn, type SpawnOptions } from "../../pty/mod.ts";
 import { runScene } from "../device/fixtures/run.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { tempFolder } from "../support/folder.ts";
@@ -83,6 +91,38 @@ Deno.test("a command is looked up on the child's PATH, past what cannot be run",
   assertEquals(await outputOf("echo", ["a"], { env: { PATH: undefined } }), "a\n");
 });
 
+Deno.test(
+  needs("a script with no #! line is run by sh, as under Deno.Command", native),
+  async () => {
+    using folder = tempFolder();
+    const script = folder.write("bin/plain", 'printf "[%s]" "${0##*/}" "$@"\nexit\n\0');
+    const args = ["a b", "-c"];
+    assertEquals(await outputOf(script, args), "[plain][a b][-c]");
+    assertEquals(await outputOf("bin/plain", [], { cwd: folder.path }), "[plain]");
+    assertEquals(await outputOf("plain", [], { env: { PATH: `${folder.path}/bin` } }), "[plain]");
+  },
+);
+
+Deno.test("path is the child's terminal", async () => {
+  await using shell = sh("tty");
+  assertEquals((await shell.waitFor(/(\S+)\r\n/))[1], shell.child.path);
+});
+
+Deno.test("Backspace erases a whole character, unless termios says otherwise", async () => {
+  await using pty = openPty();
+  const cases: [SpawnOptions["termios"], RegExp][] = [
+    [undefined, /61 +62 +0a/],
+    [(t) => void (t.lflag &= ~ECHO), /61 +62 +0a/],
+    [(t) => void (t.iflag &= ~IUTF8), /61 +c3 +62 +0a/],
+    [tcgetattr(pty.slave), /61 +c3 +62 +0a/],
+  ];
+  for (const [termios, bytes] of cases) {
+    await using shell = sh("head -n 1 | od -An -tx1", { termios });
+    await shell.type("aö\x7fb\r");
+    await shell.waitFor(bytes);
+  }
+});
+
 Deno.test("the size is set before the child starts, and is 24 by 80 unless given", async () => {
   assertEquals(await outputOf("stty", ["size"]), "24 80\n");
   assertEquals(await outputOf("stty", ["size"], { size: { rows: 5, columns: 7 } }), "5 7\n");
@@ -136,7 +176,7 @@ Deno.test(
   async () => {
     using folder = tempFolder();
     const cases = [
-      [folder.write("text", "echo a\n"), [], "ENOEXEC", "#!"],
+      [folder.write("foreign", "\x7fELF\0\0\0"), [], "ENOEXEC", "no program for this system"],
       [folder.write("orphan", "#!/no/such/shell\n"), [], "ENOENT", "interpreter"],
       ["true", ["a".repeat(2 ** 22)], "E2BIG", "too long"],
     ] as const;
@@ -166,6 +206,7 @@ Deno.test("a bad argument of spawn is named, and leaves nothing open", () => {
     [["true", [], { env: new Map() }], TypeError, "env must be a plain object"],
     [["true", [], { env: { A: 1 } }], TypeError, "env.A"],
     [["true", [], { env: { "A=B": "" } }], TypeError, '"A=B"'],
+    [["true", [], { clearEnv: 1 }], TypeError, "clearEnv must be a boolean"],
     [["true", [], { size: { rows: -1, columns: 1 } }], RangeError, "rows"],
     [["true", [], { termios: "raw" }], TypeError, '"raw"'],
     [["true", [], { termios: () => ({}) }], TypeError, "edit"],

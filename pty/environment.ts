@@ -1,0 +1,68 @@
+// A child's environment: ours, made to describe the child's situation, and then the caller's wishes.
+
+import { type Environment, environment } from "../ffi/environment.ts";
+import { realPath } from "../ffi/files.ts";
+import { fromCString, toCString } from "../ffi/memory.ts";
+import { checkCString, escapeControls, wrongType } from "../posix/check.ts";
+import { callError } from "../posix/errors.ts";
+
+/** What the caller wants. An `undefined` value removes a name. */
+export type Changes = Readonly<Record<string, string | undefined>>;
+
+/** These give the size of our terminal, or name the window or the pane that it is shown in. */
+const OF_OUR_WINDOW =
+  `COLUMNS LINES TERMCAP WINDOWID TMUX TMUX_PANE STY WINDOW ZELLIJ ZELLIJ_PANE_ID
+  ZELLIJ_SESSION_NAME TERM_SESSION_ID ITERM_SESSION_ID KITTY_WINDOW_ID ALACRITTY_WINDOW_ID WEZTERM_PANE`;
+
+/** These hold the path of our terminal. gpg would ask for a passphrase there. */
+const TERMINAL_PATHS = ["GPG_TTY", "SSH_TTY", "TTY"];
+
+/** For a service or a CI job, which has no TERM. Full-screen programs do not run without one. */
+const DEFAULT_TERM = "xterm";
+
+export function checkChanges(action: string, changes: Changes): void {
+  if (typeof changes !== "object" || changes === null || Symbol.iterator in changes) {
+    throw wrongType(action, "env", "a plain object", changes);
+  }
+  for (const [name, value] of Object.entries(changes)) {
+    if (name === "" || name.includes("=") || name.includes("\0")) {
+      throw wrongType(action, "a name in env", 'not empty, with no "=" or NUL', name);
+    }
+    if (value !== undefined) checkCString(action, `env.${escapeControls(name)}`, value);
+  }
+}
+
+/** The environment for a child on `terminal`. One that inherits nothing gets only the changes. */
+export function childEnvironment(
+  action: string,
+  terminal: string,
+  { cwd = ".", env = {}, clearEnv }: { cwd?: string; env?: Changes; clearEnv?: boolean },
+): Environment {
+  const entries = clearEnv ? new Map() : environment();
+  if (typeof entries === "number") throw callError(action, "pipe", entries, {});
+  if ([...entries.keys()].some((name) => !Object.hasOwn(env, name))) {
+    for (const name of OF_OUR_WINDOW.split(/\s+/)) entries.delete(name);
+    for (const name of TERMINAL_PATHS) if (entries.has(name)) set(entries, name, terminal);
+    if (!valueOf(entries, "TERM")) set(entries, "TERM", DEFAULT_TERM);
+    set(entries, "PWD", nameOfFolder(cwd, valueOf(entries, "PWD")));
+  }
+  for (const [name, value] of Object.entries(env)) set(entries, name, value);
+  return entries;
+}
+
+export function valueOf(entries: Environment, name: string): string | undefined {
+  const entry = entries.get(name);
+  return entry && fromCString(entry).slice(name.length + 1);
+}
+
+function set(entries: Environment, name: string, value: string | undefined): void {
+  if (value === undefined) entries.delete(name);
+  else entries.set(name, toCString(`${name}=${value}`));
+}
+
+/** A folder's absolute path. As in a shell, the links that led there stay in it. */
+function nameOfFolder(cwd: string, ours: string = ""): string | undefined {
+  const real = realPath(cwd);
+  const isPlain = (path: string): boolean => /^(\/(?!\.\.?(\/|$))[^/]+)+$/.test(path);
+  return [cwd, ours].find((path) => isPlain(path) && real && realPath(path) === real) ?? real;
+}
