@@ -7,8 +7,20 @@ const FLAGS_OF = {
   show: ["file", "json"],
   set: ["file"],
   save: ["file"],
-  ports: ["json"],
-  monitor: ["baud", "format", "flow", "hex", "log"],
+  ports: ["json", "watch"],
+  monitor: [
+    "baud",
+    "format",
+    "flow",
+    "hex",
+    "log",
+    "raw",
+    "echo",
+    "enter",
+    "timestamp",
+    "char-delay",
+    "wait",
+  ],
 } as const;
 
 const EXAMPLE_VALUES = {
@@ -17,6 +29,14 @@ const EXAMPLE_VALUES = {
   format: "8N1",
   flow: "hardware",
   log: "port.log",
+  enter: "crlf",
+  "char-delay": "5",
+};
+
+const SHORT_FLAGS: Record<string, string | undefined> = {
+  "-F": "file",
+  "-f": "file",
+  "-b": "baud",
 };
 
 type Command = keyof typeof FLAGS_OF;
@@ -40,14 +60,14 @@ export function parseArguments(args: readonly string[]): Request {
   const given = new Map<string, { spelling: string; value: string | true }>();
   const operands: string[] = [];
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
-    // Only a path may be joined to -F, since -FLUSHO is a word.
+    // Only a path may be joined to -f, and a number to -b, since -flusho and -brkint are words.
     const [, spelling, joined] = /^(--[^=]*)(?:=(.*))?$/s.exec(arg) ??
-      /^(-F)=?([./].*)?$/s.exec(arg) ?? [];
+      /^(-[Ff])=?([./].*)?$/s.exec(arg) ?? /^(-b)=?(\d.*)?$/s.exec(arg) ?? [];
     if (spelling === undefined) {
       operands.push(arg);
       continue;
     }
-    const name = spelling === "-F" ? "file" : spelling.slice(2);
+    const name = SHORT_FLAGS[spelling] ?? spelling.slice(2);
     if (given.has(name)) throw new TypeError(`Cannot use ${quote(spelling)} twice: give it once`);
     const value = Object.hasOwn(EXAMPLE_VALUES, name)
       ? valueOf(spelling, name as ValueFlag, joined, rest)

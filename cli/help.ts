@@ -8,11 +8,11 @@ Usage:
   termios show [-F device] [--json]   Print the settings, as stty -a does
   termios set [-F device] word...     Apply stty's words: all of them or none
   termios save [-F device]            Print one word that restores the settings
-  termios ports [--json]              List the serial ports
+  termios ports [--json] [--watch]    List the serial ports, or follow plugs
   termios monitor device [flags]      Talk to a serial port; Ctrl-] quits
   termios --help | --version
 
-The device is standard input, unless -F (or --file) names one.
+The device is standard input, unless -F (or -f, or --file) names one.
 
 Words:
   115200, ispeed N, ospeed N          Any rate
@@ -20,20 +20,28 @@ Words:
   raw, cooked, cbreak, sane, evenp    Combinations
   intr ^C, erase 0x7f, eof undef      Special characters
   min N, time N, rows N, cols N       Numbers
+  "$(stty -a)"                        A whole report, of stty or of show
 
-Flags of monitor:
-  --baud N        The rate (115200)
-  --format 8N1    Data bits 5 to 8, parity N E O M or S, stop bits 1 or 2
-  --flow F        none, hardware or software (none)
-  --hex           Show what arrives as hex
-  --log file      Append what arrives to a file; needs Deno's --allow-write
+Flags of monitor, in which Ctrl-T ? lists the commands:
+  -b, --baud N     The rate (115200)
+  --format 8N1     Data bits 5 to 8, parity N E O M or S, stop bits 1 or 2
+  --flow F         none, hardware or software (none)
+  --wait           Wait for a port that is not there yet
+  --raw            Let the device drive the terminal, as vi needs to
+  --hex            Show what arrives as hex
+  --timestamp      Start each line with the time
+  --log file       Append what arrives to a file; needs Deno's --allow-write
+  --echo           Show what is sent
+  --enter E        What Enter sends: cr, lf or crlf (cr)
+  --char-delay ms  Pause after each byte that is sent (0)
 
 Examples:
   termios set -F /dev/ttyUSB0 250000 cs8 -parenb raw
   saved=$(termios save); termios set -echo; read secret; termios set "$saved"
   termios show --json | jq .flags.echo
   termios monitor /dev/ttyUSB0 --baud 9600 --format 7E1 --log boot.log
-  printf 'AT\\r' | termios monitor /dev/ttyACM0
+  printf 'AT\\r' | timeout 2 termios monitor /dev/ttyACM0
+  termios monitor /dev/ttyUSB0 --wait < /dev/null | grep -m 1 login:
 
 Exit status: 0 if all went well, 1 for a bad device or a rejected setting,
 2 for a bad word, value or flag.`;

@@ -1,42 +1,62 @@
 // A serial port that is opened again when it returns from being unplugged.
 
-import { DisconnectedError, SettingsRejectedError, TermiosError } from "../mod.ts";
-import { openSerial, type SerialOptions, type SerialPort } from "../serial/mod.ts";
+import { DisconnectedError, NotATerminalError } from "../mod.ts";
+import {
+  openSerial,
+  type SerialOptions,
+  type SerialPort,
+  type SerialSettings,
+} from "../serial/mod.ts";
 import { pause } from "./output.ts";
-
-const RETRY_MILLISECONDS = 250;
-// What opening a path gives while nothing is plugged in there.
-const ABSENT = ["ENOENT", "ENODEV", "ENXIO", "EIO"];
+import { isListed, mayPass, RETRY_MILLISECONDS, waitForPort } from "./wait_for_port.ts";
 
 type Notify = (text: string) => Promise<void>;
 
 export class Link implements AsyncDisposable {
   readonly #path: string;
-  readonly #options: SerialOptions;
   readonly #notify: Notify;
-  #port: SerialPort;
+  readonly #closing = new AbortController();
+  #wanted: SerialSettings;
+  #port: SerialPort | undefined;
+  #isListed = false;
   #returning: Promise<void> | undefined;
-  #isClosed = false;
 
-  static async open(path: string, options: SerialOptions, notify: Notify): Promise<Link> {
-    return new Link(path, options, notify, await openSerial(path, options));
+  constructor(path: string, wanted: SerialSettings, notify: Notify) {
+    this.#path = path;
+    this.#wanted = wanted;
+    this.#notify = notify;
   }
 
-  private constructor(path: string, options: SerialOptions, notify: Notify, port: SerialPort) {
-    this.#path = path;
-    this.#options = options;
-    this.#notify = notify;
-    this.#port = port;
+  /** With `waits`, a port that cannot be opened yet is no error: reads and writes wait for it. */
+  async open(waits: boolean): Promise<void> {
+    try {
+      await this.#adopt(await openSerial(this.#path, this.#options));
+    } catch (error) {
+      if (!waits || !mayPass(error) || error instanceof NotATerminalError) throw error;
+      this.#expect(this.#connect(() => this.summary));
+    }
   }
 
   get isConnected(): boolean {
-    return this.#returning === undefined;
+    return this.#port !== undefined;
   }
 
-  /** The port and the settings that its driver took. */
+  /** The port as it is now, for a call that should not wait for its return. */
+  get port(): SerialPort {
+    if (this.#port) return this.#port;
+    throw new Error(`Cannot use ${this.#path}: it is not connected`);
+  }
+
+  /** The port, the settings that its driver took, and those that it did not. */
   get summary(): string {
-    const { baud, format, flow } = this.#port.settings;
-    return `${this.#path}: ${baud} ${format}, ${flow === "none" ? "no" : flow} flow control`;
+    const { baud, format, flow } = this.port.settings;
+    return `${this.#path}: ${baud} ${format}, ${flowControl(flow)}${this.#differences}`;
+  }
+
+  /** Changes the rate at once, and for each time that the port returns. */
+  async setBaud(baud: number): Promise<void> {
+    await this.port.configure({ baud }, { drain: false });
+    this.#wanted = { ...this.#wanted, baud };
   }
 
   /** Gives the count of bytes, which is 0 after a timeout or an unplug. */
@@ -49,53 +69,87 @@ export class Link implements AsyncDisposable {
     }
   }
 
-  /** Gives false if an unplug cut the write short. */
-  async write(bytes: Uint8Array): Promise<boolean> {
-    return await this.#use((port) => port.write(bytes)) !== undefined;
+  /** Gives false if an unplug cut the write short. With `drains`, it waits until all is sent. */
+  async write(bytes: Uint8Array, drains: boolean = false): Promise<boolean> {
+    return await this.#use(async (port) => {
+      await port.write(bytes);
+      if (drains) await port.drain();
+      return true;
+    }) ?? false;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    this.#isClosed = true;
-    await this.#port.close();
+    this.#closing.abort();
+    await this.#port?.close();
+  }
+
+  get #options(): SerialOptions {
+    return { ...this.#wanted, strict: false };
+  }
+
+  get #differences(): string {
+    const actual = this.port.settings;
+    const keys = (["baud", "format", "flow"] as const)
+      .filter((key) =>
+        String(actual[key]).toUpperCase() !== String(this.#wanted[key]).toUpperCase()
+      );
+    const list = (settings: SerialSettings): string =>
+      keys.map((key) => key === "flow" ? flowControl(settings.flow) : settings[key]).join(" ");
+    if (keys.length === 0) return "";
+    return ` (asked for ${list(this.#wanted)}, but the driver gave ${list(actual)})`;
   }
 
   /** Waits for the port, and gives `undefined` if it goes away during the call. */
   async #use<T>(call: (port: SerialPort) => Promise<T>): Promise<T | undefined> {
-    while (this.#returning) await this.#returning;
+    while (!this.#port) await this.#returning;
     const port = this.#port;
     try {
       return await call(port);
     } catch (error) {
       // A read and a write can both be waiting: the first to fail closes the port under the other.
-      if (this.#returning || port !== this.#port) return undefined;
+      if (port !== this.#port) return undefined;
       if (!(error instanceof DisconnectedError)) throw error;
-      this.#returning = this.#reopen();
-      // The next call waits for it, and gets its failure.
-      this.#returning.catch(() => {});
+      this.#port = undefined;
+      this.#expect(this.#reconnect(port));
       return undefined;
     }
   }
 
-  async #reopen(): Promise<void> {
-    await this.#port.close();
-    await this.#notify(`${this.#path} is disconnected; waiting for it to return`);
-    let obstacle: string | undefined;
-    let reported: string | undefined;
-    while (true) {
-      await pause(RETRY_MILLISECONDS);
-      if (this.#isClosed) throw new Deno.errors.BadResource("The port is closed");
-      try {
-        this.#port = await openSerial(this.#path, this.#options);
-        break;
-      } catch (error) {
-        if (!(error instanceof TermiosError) || error instanceof SettingsRejectedError) throw error;
-        // A new port is denied or busy for a moment, while udev and ModemManager see to it.
-        const lasts = error.message === obstacle;
-        obstacle = ABSENT.includes(error.code) ? undefined : error.message;
-        if (lasts && obstacle !== reported) await this.#notify(reported = error.message);
-      }
-    }
-    this.#returning = undefined;
-    await this.#notify(`${this.#path} is back`);
+  #expect(returning: Promise<void>): void {
+    this.#returning = returning;
+    // The next call waits for it, and gets its failure.
+    returning.catch(() => {});
   }
+
+  async #reconnect(lost: SerialPort): Promise<void> {
+    await lost.close();
+    await this.#notify(`${this.#path} is disconnected; waiting for it to return`);
+    // A port that opens and hangs up at once must not make a busy loop.
+    await pause(RETRY_MILLISECONDS);
+    await this.#connect(() => `${this.#path} is back${this.#differences}`);
+  }
+
+  async #connect(news: () => string): Promise<void> {
+    const waiting = {
+      isListed: this.#isListed,
+      notify: this.#notify,
+      signal: this.#closing.signal,
+    };
+    await this.#adopt(await waitForPort(this.#path, this.#options, waiting));
+    try {
+      await this.#notify(news());
+    } catch (error) {
+      // It has gone again already, which the next read finds.
+      if (!(error instanceof DisconnectedError)) throw error;
+    }
+  }
+
+  async #adopt(port: SerialPort): Promise<void> {
+    this.#isListed = await isListed(this.#path);
+    this.#port = port;
+  }
+}
+
+function flowControl(flow: SerialSettings["flow"]): string {
+  return `${flow === "none" ? "no" : flow} flow control`;
 }

@@ -14,7 +14,7 @@
 
 import { parseArguments } from "./arguments.ts";
 import { HELP, VERSION } from "./help.ts";
-import { escapeControls, OutputClosed, print, write } from "./output.ts";
+import { escapeControls, messageOf, OutputClosed, print, write } from "./output.ts";
 
 /** Each command loads only the code that it needs. Gives the exit status. */
 async function run(args: readonly string[]): Promise<number | void> {
@@ -37,9 +37,8 @@ async function run(args: readonly string[]): Promise<number | void> {
 
 async function report(error: unknown): Promise<number> {
   if (error instanceof OutputClosed) return 0;
-  const message = error instanceof Error ? error.message : String(error);
   // If stderr is gone too, the status is all that is left to tell.
-  await write(Deno.stderr, `termios: ${escapeControls(message)}\n`).catch(() => {});
+  await write(Deno.stderr, `termios: ${escapeControls(messageOf(error))}\n`).catch(() => {});
   // The library throws these two for a wrong argument, and so does this program.
   return error instanceof TypeError || error instanceof RangeError ? 2 : 1;
 }

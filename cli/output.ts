@@ -1,5 +1,9 @@
 // Writing to the standard streams, and making text from outside safe to print.
 
+import { escapeControls } from "../posix/check.ts";
+
+export { escapeControls };
+
 /** The reader of our output has gone, as `head` does. That is no failure. */
 export class OutputClosed extends Error {}
 
@@ -25,10 +29,12 @@ export function print(line: string): Promise<void> {
   return write(Deno.stdout, `${line}\n`);
 }
 
-export function printJson(value: unknown): Promise<void> {
-  // JSON.stringify leaves these control characters as they are.
-  const escape = (char: string): string => `\\u00${char.charCodeAt(0).toString(16)}`;
-  return print(JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escape));
+/** With an `indent` of 0 it prints one line. */
+export function printJson(value: unknown, indent: number = 2): Promise<void> {
+  // JSON.stringify escapes only ASCII's control characters, and JSON has no \x.
+  const escape = (char: string): string =>
+    escapeControls(char) === char ? char : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return print(JSON.stringify(value, null, indent).replace(/[^\n -~]/g, escape));
 }
 
 /** Another program that shares a standard stream can have left it non-blocking. */
@@ -40,16 +46,12 @@ export function pause(milliseconds: number = RETRY_MILLISECONDS): Promise<void> 
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
 export function failure(cannot: string, cause: unknown): Error {
-  return new Error(`${cannot}: ${cause instanceof Error ? cause.message : cause}`, { cause });
-}
-
-export function escapeByte(char: string): string {
-  return `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`;
-}
-
-export function escapeControls(text: string): string {
-  return text.replace(/\p{Cc}/gu, escapeByte);
+  return new Error(`${cannot}: ${messageOf(cause)}`, { cause });
 }
 
 export function quote(text: string): string {

@@ -1,66 +1,164 @@
 // What monitor prints: the device's bytes on stdout, and its own notices on stderr.
 
+import { fromByteString, toByteString } from "./byte_strings.ts";
 import { escapeControls, write } from "./output.ts";
-import { ExactView, HexView, TextView, type View } from "./views.ts";
-
-export const RESET_COLOURS = "\x1b[0m";
+import { TextView } from "./text_view.ts";
+import { addTimestamps } from "./timestamps.ts";
+import { ExactView, HexView, type View } from "./views.ts";
 
 const NEWLINE = 0x0a;
+const RESET_COLOURS = "\x1b[0m";
+const RESET_EDITING = `\x1b[4l${RESET_COLOURS}`;
+// What a full-screen program leaves behind if the user quits while it runs.
+const RESET_ALL = [
+  "\x18", // a sequence that is cut short
+  "\x1b[?1047l", // the alternate screen; 1049 would move the cursor even if that is not in use
+  "\x1b7\x1b[r\x1b8", // the scrolling region
+  "\x1b[?25h\x1b[?7h", // a hidden cursor, and lines that do not wrap
+  "\x1b[?1l\x1b>\x1b[>4m", // other codes for the keys
+  "\x1b[?1000l\x1b[?1002l\x1b[?1003l\x1b[?1006l\x1b[?1004l\x1b[?2004l", // mouse, focus and paste
+  "\x1b(B\x0f", // the character set
+  RESET_EDITING,
+].join("");
+
+export interface ScreenOptions {
+  hex: boolean;
+  timestamps: boolean;
+  /** Whether a terminal gets every byte as it came. */
+  raw: boolean;
+  /** Whether the terminal is set not to add a carriage return to each line feed. */
+  needsReturn: boolean;
+}
 
 export class Screen {
-  /** Whether the device's colours reach a terminal. */
-  readonly showsColours: boolean;
-  readonly #view: View;
-  #isMidLine = false;
+  timestamps: boolean;
+  readonly #options: ScreenOptions;
+  readonly #isTerminal = Deno.stdout.isTerminal();
+  #hex: boolean;
+  #received: View;
+  #sent: View;
+  #arrival = new Date();
+  #lastByte = NEWLINE;
+  #isAsking = false;
   #hasEnded = false;
   #printed: Promise<void> = Promise.resolve();
 
-  constructor(hex: boolean) {
-    this.showsColours = !hex && Deno.stdout.isTerminal();
-    this.#view = hex ? new HexView() : this.showsColours ? new TextView() : new ExactView();
+  constructor(options: ScreenOptions) {
+    this.#options = options;
+    this.timestamps = options.timestamps;
+    this.#hex = options.hex;
+    [this.#received, this.#sent] = this.#views();
+  }
+
+  /** The sequence that undoes all that a device can have done to the terminal. */
+  get reset(): string {
+    return !this.#isTerminal ? "" : this.#options.raw ? RESET_ALL : RESET_EDITING;
   }
 
   /** The milliseconds of silence after which to call `flush`, if there is anything to flush. */
   get patience(): number | undefined {
-    return this.#view.patience;
+    return this.#received.patience;
+  }
+
+  get hex(): boolean {
+    return this.#hex;
+  }
+
+  set hex(hex: boolean) {
+    this.#settle();
+    this.#hex = hex;
+    [this.#received, this.#sent] = this.#views();
   }
 
   show(bytes: Uint8Array): Promise<void> {
-    return this.#hasEnded ? this.#printed : this.#print(this.#view.render(bytes));
+    if (this.#hasEnded) return this.#printed;
+    this.#arrival = new Date();
+    return this.#print(this.#received.render(bytes));
+  }
+
+  /** Shows bytes that are sent. As text, Enter and Backspace do what a device's echo would. */
+  echo(bytes: Uint8Array): Promise<void> {
+    if (this.#hasEnded) return this.#printed;
+    if (this.#hex) this.flush();
+    this.#arrival = new Date();
+    if (this.#hex) {
+      this.#print(this.#sent.render(bytes));
+      return this.#print(this.#sent.flush());
+    }
+    const text = toByteString(bytes).replace(/\r\n?|\n/g, "\r\n").replace(/[\b\x7f]/g, "\b \b");
+    return this.#print(this.#sent.render(fromByteString(text)));
   }
 
   flush(): Promise<void> {
-    return this.#print(this.#view.flush());
+    return this.#print(this.#received.flush());
   }
 
   /** Shows no more of a device that goes on talking, so that the prompt gets a clean line. */
   end(): Promise<void> {
     this.#hasEnded = true;
-    return this.#settle();
+    this.#endQuestion();
+    return this.#settle(this.reset);
+  }
+
+  notice(...lines: string[]): Promise<void> {
+    this.#endQuestion();
+    this.#settle();
+    const newline = this.#newlineOn(Deno.stderr);
+    return this.#say(lines.map((line) => `--- ${escapeControls(line)}${newline}`).join(""));
+  }
+
+  /** Shows a question and the answer so far, in place of the last such line. */
+  ask(text: string): Promise<void> {
+    if (!this.#isAsking) this.#settle();
+    const erase = this.#isAsking ? "\r\x1b[K" : "";
+    this.#isAsking = true;
+    return this.#say(`${erase}--- ${escapeControls(text)}`);
+  }
+
+  #views(): [received: View, sent: View] {
+    const newline = this.#newlineOn(Deno.stdout);
+    if (this.#hex) return [new HexView(" ", newline), new HexView(">", newline)];
+    const Kind = this.#isTerminal && !this.#options.raw ? TextView : ExactView;
+    return [new Kind(), new Kind()];
+  }
+
+  #newlineOn(stream: { isTerminal(): boolean }): string {
+    return this.#options.needsReturn && stream.isTerminal() ? "\r\n" : "\n";
+  }
+
+  #endQuestion(): void {
+    if (this.#isAsking) this.#say(this.#newlineOn(Deno.stderr));
+    this.#isAsking = false;
   }
 
   /** Shows all that has arrived, and leaves a terminal on a fresh line in its own colours. */
-  #settle(): Promise<void> {
+  #settle(reset: string = this.#hex ? "" : RESET_COLOURS): Promise<void> {
     const flushed = this.flush();
-    if (!this.showsColours) return flushed;
-    const text = `${RESET_COLOURS}${this.#isMidLine ? "\n" : ""}`;
-    this.#isMidLine = false;
+    if (!this.#isTerminal) return flushed;
+    const text = `${reset}${this.#lastByte === NEWLINE ? "" : this.#newlineOn(Deno.stdout)}`;
+    this.#lastByte = NEWLINE;
     return this.#inTurn(() => write(Deno.stdout, text));
   }
 
-  notice(text: string): Promise<void> {
-    this.#settle();
-    // Nobody reading the notices is no reason to stop receiving.
-    return this.#inTurn(() => write(Deno.stderr, `--- ${escapeControls(text)}\n`).catch(() => {}));
-  }
-
   #print(bytes: Uint8Array): Promise<void> {
-    if (bytes.length > 0) this.#isMidLine = bytes.at(-1) !== NEWLINE;
-    return this.#inTurn(() => write(Deno.stdout, bytes));
+    if (bytes.length === 0) return this.#printed;
+    this.#endQuestion();
+    const shown = this.timestamps
+      ? addTimestamps(bytes, this.#lastByte, this.#arrival, this.#isTerminal)
+      : bytes;
+    this.#lastByte = bytes.at(-1)!;
+    return this.#inTurn(() => write(Deno.stdout, shown));
   }
 
-  /** A failure passes down the chain, so whoever waits for the last turn hears of it. */
+  #say(text: string): Promise<void> {
+    // Nobody reading the notices is no reason to stop receiving.
+    return this.#inTurn(() => write(Deno.stderr, text).catch(() => {}));
+  }
+
+  /** A failure passes down the chain, so whoever next waits for a turn hears of it. */
   #inTurn(step: () => Promise<void>): Promise<void> {
-    return this.#printed = this.#printed.then(step);
+    this.#printed = this.#printed.then(step);
+    this.#printed.catch(() => {});
+    return this.#printed;
   }
 }

@@ -4,7 +4,7 @@
 //     deno run --allow-ffi examples/serial_lines.ts PATH [BAUD]
 
 import { NotATerminalError, SettingsRejectedError, TermiosError } from "@tty/termios";
-import { openSerial } from "@tty/termios/serial";
+import { openSerial, watchPorts } from "@tty/termios/serial";
 
 const RETRY_MS = 250;
 const LONGEST_LINE = 4096;
@@ -35,14 +35,37 @@ if (path === undefined || !/^\d{1,9}$/.test(baud)) {
   report("Usage: serial_lines.ts PATH [BAUD]");
   Deno.exit(2);
 }
-while (true) {
-  try {
-    await printLines(path, Number(baud));
-  } catch (error) {
-    if (!(error instanceof TermiosError)) throw error;
-    report(error.message);
-    // A port that has just appeared is often denied or busy for a moment, so those are tried again.
-    if (error instanceof SettingsRejectedError || error instanceof NotATerminalError) Deno.exit(1);
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+
+const watched = new Set<string | undefined>();
+let tryAgain = (): void => {};
+
+async function readWhilePlugged(): Promise<never> {
+  while (true) {
+    const { promise: changed, resolve } = Promise.withResolvers<void>();
+    tryAgain = resolve;
+    try {
+      await printLines(path, Number(baud));
+    } catch (error) {
+      if (!(error instanceof TermiosError)) throw error;
+      report(error.message);
+      if (error instanceof SettingsRejectedError || error instanceof NotATerminalError) {
+        Deno.exit(1);
+      }
+      // No event tells of a link to a pty, such as socat's, or that a busy port is free again.
+      if (!watched.has(path) || error.code !== "ENOENT") setTimeout(resolve, RETRY_MS);
+      await changed;
+    }
   }
+}
+
+readWhilePlugged();
+try {
+  for await (const { type, port } of watchPorts()) {
+    watched.add(port.path).add(port.stablePath);
+    if (type === "added") tryAgain();
+  }
+} catch {
+  // The system has no watch to spare, so the timer does it all.
+  watched.clear();
+  tryAgain();
 }

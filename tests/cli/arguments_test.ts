@@ -13,6 +13,8 @@ Deno.test("-F is understood in each spelling and place", () => {
       "set -echo -FLUSHO --file /dev/x",
       "--file=/dev/x set -echo -FLUSHO",
       "set -F /dev/x -- -echo -FLUSHO",
+      "set -f /dev/x -echo -FLUSHO",
+      "-f/dev/x set -echo -FLUSHO",
     ]
   ) {
     const operands = ["-echo", "-FLUSHO"];
@@ -26,6 +28,13 @@ Deno.test("monitor's flags go before or after the device, with or without =", ()
     flags: { baud: "9600", hex: true, log: "a=b", format: "7e1" },
     operands: ["/dev/x"],
   });
+});
+
+Deno.test("-b is --baud, and words that start as -b and -f do are still words", () => {
+  for (const flag of ["-b 9600", "-b9600", "-b=9600"]) {
+    assertEquals(parsed(`monitor /dev/x ${flag}`).flags, { baud: "9600" });
+  }
+  assertEquals(parsed("set -brkint -flusho -flow").operands, ["-brkint", "-flusho", "-flow"]);
 });
 
 Deno.test("a wrong command line says what is wrong with it", () => {
@@ -45,7 +54,9 @@ Deno.test("a wrong command line says what is wrong with it", () => {
     "set": "no word was given",
     "monitor": "no device was given",
     "monitor /dev/x 9600": "a rate goes after --baud",
-    "monitor /dev/x -b 9600": 'Cannot use "-b" with monitor: it takes --baud',
+    "monitor /dev/x -d 8": 'Cannot use "-d" with monitor: it takes --baud',
+    "monitor /dev/x -b 300 --baud 300": 'Cannot use "--baud" twice',
+    "set -b 9600": 'Cannot use "-b" with set',
     "monitor /dev/x --log=": "its value is missing",
   };
   for (const [line, message] of Object.entries(messages)) {

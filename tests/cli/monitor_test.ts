@@ -1,62 +1,21 @@
 // One pty stands for the serial port, and the test is the device at its master.
-import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertGreaterOrEqual,
+  assertMatch,
+  assertStringIncludes,
+} from "@std/assert";
 import { setTimeout as delay } from "node:timers/promises";
 import { CRTSCTS, CSTOPB, tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
-import { shellLine } from "../support/deno.ts";
 import { tempFolder } from "../support/folder.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, native, needs } from "../support/needs.ts";
+import { monitor, QUIT, socket } from "./fixtures/monitor.ts";
 import { assertFails, inTerminal, PATIENCE, termios, until } from "./fixtures/run.ts";
 
-const QUIT = "\x1d";
 const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, i) => i);
-
-/** The monitor on a terminal, between two looks at that terminal by the system's stty. */
-async function monitor(args: string, { flags = ["--allow-ffi"], before = "" } = {}) {
-  const command = `${shellLine(termios(["monitor"], flags))} ${args}`;
-  const shell = inTerminal(
-    `stty erase ^H -ixon; stty -g; trap : INT; ${before} sh -c 'echo $$ >&2; exec "$@"' sh ${command}
-    echo "status $?"; stty -g; read _`,
-  );
-  const screen = shell.master;
-  // macOS sets PENDIN, the top digit of its lflag, whenever ICANON comes back.
-  const look = async () =>
-    (await until(screen, "\n")).replace(/lflag=20*(?=[\da-f]{3}:)/, "lflag=");
-  const settings = await look();
-  const pid = Number(await until(screen, "\n"));
-  const banner = await until(screen, "\n");
-  /** Gives the last output, once the terminal is seen to be as it was. */
-  async function ends(status: number) {
-    const output = await until(screen, "status ");
-    assertEquals(Number(await until(screen, "\n")), status, output);
-    assertEquals(await look(), settings);
-    return output;
-  }
-  return { screen, pid, banner, ends, [Symbol.asyncDispose]: () => shell.close() };
-}
-
-/** A path at which ports come and go. */
-function socket() {
-  const folder = tempFolder();
-  const path = `${folder.path}/port`;
-  return {
-    ...folder,
-    path,
-    plug() {
-      const pty = openPty();
-      Deno.symlinkSync(pty.path, path);
-      let isPlugged = true;
-      const unplug = async () => {
-        // The link goes first, since another program may get the pty's number next.
-        if (isPlugged) Deno.removeSync(path);
-        isPlugged = false;
-        await pty.close();
-      };
-      return { device: pty.master, slave: pty.slave, unplug, [Symbol.asyncDispose]: unplug };
-    },
-  };
-}
 
 Deno.test("monitor names the port and the quit key, passes keys and text, and restores", async () => {
   await using port = openPty();
@@ -70,8 +29,8 @@ Deno.test("monitor names the port and the quit key, passes keys and text, and re
 
   await user.screen.write("é\x03\x1a\x13\r");
   assertEquals(await until(port.master, "\r"), "é\x03\x1a\x13\r");
-  await port.master.write("\x1b[31mred\t\x1b[2J\x07$\x1b");
-  assertEquals(await until(user.screen, "$\\x1b"), "\x1b[31mred\t\\x1b[2J\\x07$\\x1b");
+  await port.master.write("\x1b[31mred\t\x1b]0;title\x07\b\x1b[K\x07$\x1b");
+  assertEquals(await until(user.screen, "$\\x1b"), "\x1b[31mred\t\b\x1b[K\x07$\\x1b");
 
   await user.screen.write(`last${QUIT}never`);
   assertEquals(await until(port.master, "last"), "last");
@@ -242,12 +201,122 @@ Deno.test("a bad value is status 2, and a missing or busy port is status 1", asy
   await assertFails(["monitor", port.path, "--baud", "fast"], 2, 'got "fast"');
   await assertFails(["monitor", port.path, "--format", "9N1"], 2, '"9N1"');
   await assertFails(["monitor", port.path, "--flow", "rts"], 2, '"rts"');
+  await assertFails(["monitor", port.path, "--enter", "nl"], 2, 'cr, lf or crlf, got "nl"');
+  await assertFails(["monitor", port.path, "--char-delay", "5ms"], 2, 'got "5ms"');
+  await assertFails(["monitor", "/no/such/port", "--wait", "--format", "9N1"], 2, '"9N1"');
+  await assertFails(["monitor", "/dev/null", "--wait"], 1, "not a terminal");
   await assertFails(["monitor", "/no/such/port"], 1, "/no/such/port");
   await using _ = await openSerial(port.path, { baud: 9600 });
   await assertFails(["monitor", port.path], 1, port.path);
 });
 
-Deno.test(needs("a framing that the port refuses is status 1", linux), async () => {
+Deno.test(needs("the first line says what the driver did not take", linux), async () => {
   await using port = openPty();
-  await assertFails(["monitor", port.path, "--format", "7E1"], 1, "PARENB");
+  await using user = await monitor(`${port.path} -b 9600 --format 7E1`);
+  assertStringIncludes(
+    user.banner,
+    "9600 8N1, no flow control (asked for 7E1, but the driver gave 8N1).",
+  );
+  await port.master.write("works");
+  await until(user.screen, "works");
 });
+
+Deno.test(
+  needs("--wait opens a link to a pty once it is there, and piped input waits for it", native),
+  async () => {
+    using place = socket();
+    await using user = await monitor(`${place.path} --wait -b 9600`, { before: "printf early |" });
+    assertStringIncludes(user.banner, `Waiting for ${place.path}. Ctrl-C quits.`);
+    await using port = place.plug();
+    await until(user.screen, `${place.path}: 9600 8N1, no flow control\r\n`);
+    assertEquals(await until(port.device, "early"), "early");
+  },
+);
+
+Deno.test(
+  needs("--wait says that a port is busy, and opens it when it is free", native),
+  async () => {
+    await using port = openPty();
+    await using other = await openSerial(port.path, { baud: 9600 });
+    await using user = await monitor(`${port.path} --wait`);
+    await until(user.screen, "is in use");
+    await other.close();
+    await until(user.screen, "115200 8N1");
+  },
+);
+
+Deno.test("the monitor ends with its reader, though the device says no more", async () => {
+  await using port = openPty();
+  await using shell = inTerminal(
+    `{ $TERMIOS monitor ${port.path}; echo "status $?" >&2; } < /dev/null | grep -m 1 login:`,
+  );
+  await until(shell.master, "quits.\r\n");
+  await port.master.write("boot\nlogin:\n");
+  assertEquals(await until(shell.master, "status 0"), "login:\r\nstatus 0");
+});
+
+Deno.test(
+  needs("the monitor ends with its reader while it waits for the port", native),
+  async () => {
+    await using shell = inTerminal(
+      `{ $TERMIOS monitor /no/such/port --wait; echo "status $?" >&2; } < /dev/null | true`,
+    );
+    await until(shell.master, "status 0");
+  },
+);
+
+Deno.test(
+  needs("--raw passes every byte, adds no return, and undoes a full-screen program", native),
+  async () => {
+    await using port = openPty();
+    await using user = await monitor(`${port.path} --raw`);
+    assertMatch(user.banner, /[^\r]\r\n$/);
+    await port.master.write(ALL_BYTES);
+    assertEquals(await user.screen.readExactly(256, PATIENCE), ALL_BYTES);
+    await user.screen.write(QUIT);
+    const last = await user.ends(0);
+    for (const undo of ["?1047l", "?25h", "?1000l", "0m"]) {
+      assertStringIncludes(last, `\x1b[${undo}`);
+    }
+  },
+);
+
+Deno.test(
+  needs("--enter sets what Enter sends, and --echo shows keys as a device would", native),
+  async () => {
+    await using port = openPty();
+    await using user = await monitor(`${port.path} --enter crlf --echo`);
+    await user.screen.write("ab\x7f\r\n.");
+    assertEquals(await until(port.master, "."), "ab\x7f\r\n\n.");
+    assertEquals(await until(user.screen, "."), "ab\b \b\r\r\n\r\r\n.");
+  },
+);
+
+Deno.test(
+  needs("--enter sets the line ends of piped input, and --char-delay spaces its bytes", native),
+  async () => {
+    await using port = openPty();
+    const before = String.raw`{ read _; printf 'a\nb\r\nc\r.'; } |`;
+    await using user = await monitor(`${port.path} --enter cr --char-delay 60`, { before });
+    // No byte can leave before this, so a slow machine only makes the time longer.
+    const start = performance.now();
+    await user.screen.write("\r");
+    assertEquals(await until(port.master, "."), "a\rb\rc\r.");
+    assertGreaterOrEqual(performance.now() - start, 6 * 59);
+  },
+);
+
+Deno.test(
+  needs("--timestamp starts each line with the time, and leaves the log exact", native),
+  async () => {
+    using folder = tempFolder();
+    await using port = openPty();
+    const log = `${folder.path}/log`;
+    await using user = await monitor(`${port.path} --timestamp --log ${log}`, { flags: ["-A"] });
+    await port.master.write("one\ntw");
+    assertMatch(await until(user.screen, "tw"), /^[\d:]{8}\.\d{3} one\r\n[\d:]{8}\.\d{3} tw$/);
+    await port.master.write("o\n");
+    assertEquals(await until(user.screen, "\n"), "o\r\n");
+    assertEquals(Deno.readTextFileSync(log), "one\ntwo\n");
+  },
+);

@@ -1,7 +1,10 @@
-import { assertEquals } from "@std/assert";
-import { formatPorts } from "../../cli/port_list.ts";
+import { assertEquals, assertStringIncludes } from "@std/assert";
+import { formatChange, formatPorts } from "../../cli/port_list.ts";
 import { listPorts } from "../../serial/mod.ts";
-import { run } from "./fixtures/run.ts";
+import { denoRun } from "../support/deno.ts";
+import { drive } from "../support/drive.ts";
+import { linux, native, needs } from "../support/needs.ts";
+import { inTerminal, run, until } from "./fixtures/run.ts";
 
 Deno.test("ports prints what listPorts finds, with only --allow-ffi", async () => {
   const found = await listPorts();
@@ -31,3 +34,37 @@ Deno.test("the list is in columns, with hex ids and a USB name's controls escape
   );
   assertEquals(formatPorts([{ path: "/dev/cu.usbserial" }]), "/dev/cu.usbserial");
 });
+
+const MODEM = {
+  path: "/dev/ttyUSB2",
+  driver: "option",
+  location: "1-4.2",
+  interfaceNumber: 0,
+  product: "a\u202eb\x9bé",
+  stablePath: "/dev/serial/by-id/usb-modem",
+};
+
+Deno.test("a change is one line, with the socket, the interface and U+202E escaped", () => {
+  const rest = "/dev/ttyUSB2  option  1-4.2 if00  a\\u202eb\\x9bé  /dev/serial/by-id/usb-modem";
+  assertEquals(formatChange("added", MODEM), `added    ${rest}`);
+  assertEquals(formatChange("removed", MODEM), `removed  ${rest}`);
+});
+
+Deno.test(
+  needs("JSON escapes the same characters, and still holds the same name", native),
+  async () => {
+    const script = new URL("fixtures/print_json.ts", import.meta.url);
+    await using program = drive(denoRun(script, [JSON.stringify(MODEM)]));
+    const [line] = await program.waitFor(/.*\r\n/);
+    assertStringIncludes(line, '"a\\u202eb\\u009bé"');
+    assertEquals(JSON.parse(line), MODEM);
+  },
+);
+
+Deno.test(
+  needs("ports --watch ends when its reader does, with no change to print", linux),
+  async () => {
+    await using shell = inTerminal(`{ $TERMIOS ports --watch; echo "status $?" >&2; } | true`);
+    assertEquals(await until(shell.master, "\n"), "status 0\r\n");
+  },
+);

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { ECHO, tcgetattr, tcgetwinsize } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { describeSettings, formatSettings, saveSettings, stty } from "../../stty/mod.ts";
-import { linux, needs, notOnRig } from "../support/needs.ts";
+import { linux, native, needs, notOnRig } from "../support/needs.ts";
 import { assertFails, inTerminal, run, until } from "./fixtures/run.ts";
 
 const SIZE = { rows: 24, columns: 132, xpixel: 640, ypixel: 480 };
@@ -46,6 +46,18 @@ Deno.test("set changes the device, and what save printed changes it back", async
   assertEquals([lflag & ECHO, ospeed, tcgetwinsize(pty.slave).rows], [0, 9600, 50]);
   assertEquals(await run(["set", "-F", pty.path, saved]), QUIET);
   assertEquals(tcgetattr(pty.slave), before);
+});
+
+Deno.test(needs("set takes -f, speed, and what show printed, quoted or not", native), async () => {
+  await using model = openPty(SIZE);
+  assertEquals(await run(["set", "-f", model.path, "speed", "250000", "raw", "eol", ";"]), QUIET);
+  assertEquals(tcgetattr(model.slave).ospeed, 250000);
+  const { stdout: report } = await run(["show", "-f", model.path]);
+  for (const words of [[report], report.trim().split(/\s+/)]) {
+    await using twin = openPty({ ...SIZE, rows: 1, columns: 1 });
+    assertEquals(await run(["set", "-f", twin.path, ...words]), QUIET);
+    assertEquals([tcgetattr(twin.slave), tcgetwinsize(twin.slave)], [tcgetattr(model.slave), SIZE]);
+  }
 });
 
 const ownStty = notOnRig("darwin", "the system's stty is still Linux's");

@@ -4,12 +4,14 @@ import { openPty } from "@tty/termios/pty";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import {
+  changes,
   chip,
   FTDI,
   guestTest,
   plug,
   receive,
   send,
+  sendBreak,
   STABLE_PATH,
   text,
   UART,
@@ -18,7 +20,9 @@ import {
 import { untilIdle } from "./kernel.ts";
 
 const MAIN = new URL("../../cli/main.ts", import.meta.url);
+const EXAMPLE = new URL("../../examples/serial_lines.ts", import.meta.url);
 const QUIT = "\x1d";
+const MENU = "\x14";
 
 function monitor(...words: string[]) {
   return drive(denoRun(MAIN, ["monitor", ...words], ["--allow-ffi", "--allow-write"]));
@@ -62,8 +66,75 @@ guestTest("termios monitor quits while the adapter is out, and restores the term
   assertEquals(tcgetattr(program.child.master), tcgetattr(untouched.slave));
 });
 
-guestTest("termios monitor names a rate that the 16550 refuses, and exits with 1", async () => {
+guestTest("termios monitor takes the rate that the 16550 gives, and says so", async () => {
   await using program = monitor(UART.path, "--baud", "250000");
-  await program.waitFor(/250000.*9600/);
-  assertEquals((await program.ended()).code, 1);
+  await program.waitFor("9600 8N1, no flow control (asked for 250000, but the driver gave 9600)");
+  send(UART, "works");
+  await program.waitFor("works");
+});
+
+guestTest(
+  "termios monitor --wait opens an adapter's stable path once it is plugged in",
+  async () => {
+    await unplug();
+    await using program = monitor(STABLE_PATH, "--wait", "-b", "250000");
+    await program.waitFor(`Waiting for ${STABLE_PATH}`);
+    await plug();
+    await program.waitFor("250000 8N1");
+    assertEquals(chip(FTDI).baud, 250000);
+  },
+);
+
+for (const hardware of [UART, FTDI]) {
+  guestTest(`the menu moves the lines, the rate and the break of ${hardware.name}`, async () => {
+    await using program = monitor(hardware.path);
+    await program.waitFor("quits");
+    changes(hardware);
+    for (
+      const [keys, answer] of [
+        ["d", "DTR off"],
+        ["r", "RTS off"],
+        ["d", "DTR on"],
+        ["b", "Break sent"],
+        ["s19200\r", "19200 8N1"],
+        ["c", "Modem lines: DTR on, RTS off, CTS "],
+      ]
+    ) {
+      await program.type(MENU + keys);
+      await program.waitFor(answer);
+    }
+    assertEquals(
+      changes(hardware, "dtr", "rts", "break").map(({ changed }) => changed),
+      [{ dtr: false }, { rts: false }, { dtr: true }, { break: true }, { break: false }],
+    );
+    assertEquals(chip(hardware).baud, 19200);
+  });
+}
+
+guestTest("the menu counts a break that the 16550 has received", async () => {
+  await using program = monitor(UART.path, "--hex");
+  await program.waitFor("quits");
+  sendBreak(UART);
+  await program.waitFor("00000000  00 ");
+  await program.type(`${MENU}c`);
+  await program.waitFor("Error counts: break 1, framing 0, parity 0, overrun 0");
+});
+
+guestTest("termios ports --watch and serial_lines.ts follow an unplug and a plug", async () => {
+  await using lines = drive(denoRun(MAIN, ["ports", "--watch"]));
+  await using json = drive(denoRun(MAIN, ["ports", "--watch", "--json"]));
+  await using example = drive(denoRun(EXAMPLE, [STABLE_PATH]));
+  const reports = async (type: string) => {
+    await lines.waitFor(
+      new RegExp(`${type} +${FTDI.path} +ftdi_sio +0403:6001 +\\d-[\\d.]+ if00 `),
+    );
+    const [line] = await json.waitFor(/\{.*ttyUSB0.*\r\n/);
+    const change = JSON.parse(line);
+    assertEquals([change.type, change.port.stablePath], [type, STABLE_PATH]);
+  };
+  await Promise.all([reports("added"), example.waitFor("Reading")]);
+  await unplug();
+  await Promise.all([reports("removed"), example.waitFor("does not exist")]);
+  await plug();
+  await Promise.all([reports("added"), example.waitFor("Reading")]);
 });

@@ -1,0 +1,74 @@
+// What a device may do to the terminal: print text, colour it, edit a line and ring the bell.
+// deno-lint-ignore-file no-control-regex
+
+import { fromByteString, toByteString } from "./byte_strings.ts";
+import type { View } from "./views.ts";
+
+// These patterns match strings of bytes, so that a byte which is not UTF-8 can be shown as itself.
+const TAIL = "[\\x80-\\xbf]";
+const ALLOWED = [
+  /[\x07\x08\t\n\r -~]+/.source,
+  // Well-formed UTF-8, without the control characters U+0080 to U+009F.
+  `\\xc2[\\xa0-\\xbf]|[\\xc3-\\xdf]${TAIL}`,
+  `(?:\\xe0[\\xa0-\\xbf]|\\xed[\\x80-\\x9f]|[\\xe1-\\xec\\xee\\xef]${TAIL})${TAIL}`,
+  `(?:\\xf0[\\x90-\\xbf]|\\xf4[\\x80-\\x8f]|[\\xf1-\\xf3]${TAIL})${TAIL}{2}`,
+  /\x1b\[[\d;:]{0,64}m/.source,
+  // What line editors use: move from where the cursor is, insert, delete, erase in the line, erase
+  // below it, and insert mode. ESC M is "up" in the terminfo of screen and tmux.
+  /\x1b\[(?:\d{0,4}[ABCDG@PXK]|0?J|4[hl])|\x1bM/.source,
+].join("|");
+
+// The forms of ECMA-48, up to their last byte. A string (a title, a clipboard) also ends with its
+// line, or else noise that looks like the start of one would hide all that follows. ESC k starts
+// a title in screen and tmux.
+const STRING = /\x1b[\]PX^_k][^\x07\x18\x1a\x1b\n]*/.source;
+const CONTROL_SEQUENCE = /\x1b\[[ -?]*/.source;
+const SHORT_SEQUENCE = /\x1b[ -/]+/.source;
+const DROPPED = [
+  `${STRING}[\\x07\\x18\\x1a]?`,
+  `${CONTROL_SEQUENCE}[@-~]?`,
+  `${SHORT_SEQUENCE}[0-~]?`,
+  /\x1b[0-~]/.source,
+  // A getty's usual terminfo, vt100 or vt102, pads with NUL and shifts the character set.
+  /[\0\x0e\x0f]/.source,
+].join("|");
+
+const PIECE = new RegExp(`(${ALLOWED})|(${DROPPED})|[^]`, "g");
+const UNFINISHED_SEQUENCE = new RegExp(
+  `(?:${STRING}|${CONTROL_SEQUENCE}|${SHORT_SEQUENCE}|\\x1b)$`,
+);
+const UNFINISHED_CHARACTER = new RegExp(
+  `(?:[\\xc2-\\xdf]|[\\xe0-\\xef]${TAIL}?|[\\xf0-\\xf4]${TAIL}{0,2})$`,
+);
+// Longer than any sequence that is allowed, so the rest of one need not be kept.
+const LONGEST_HELD = 80;
+
+/** For a terminal. Any other sequence is dropped whole, and any other byte is shown as `\xff` is. */
+export class TextView implements View {
+  #held = "";
+
+  get patience(): number | undefined {
+    // A byte takes 200 ms at 50 baud, the slowest standard rate, and a radio link can add to that.
+    return this.#held === "" ? undefined : 1000;
+  }
+
+  render(bytes: Uint8Array): Uint8Array {
+    const text = this.#held + toByteString(bytes);
+    const [rest = ""] = UNFINISHED_SEQUENCE.exec(text) ?? UNFINISHED_CHARACTER.exec(text) ?? [];
+    this.#held = rest.slice(0, LONGEST_HELD);
+    return filter(text.slice(0, text.length - rest.length));
+  }
+
+  flush(): Uint8Array {
+    const text = this.#held;
+    this.#held = "";
+    return filter(text);
+  }
+}
+
+function filter(text: string): Uint8Array {
+  return fromByteString(text.replace(PIECE, (piece, allowed?: string, dropped?: string) => {
+    if (dropped !== undefined) return "";
+    return allowed ?? `\\x${piece.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  }));
+}
