@@ -2,13 +2,14 @@
 
 import { close, makePrivate } from "../ffi/descriptors.ts";
 import { closeOffThread, getModemLines } from "../ffi/port.ts";
-import { isControlling } from "../ffi/system.ts";
 import { closedError } from "../posix/check.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { pendingTurn } from "./fairness.ts";
 import { Input } from "./input.ts";
 import { Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
+import { onRuntimeEnd } from "./runtime.ts";
+import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
 import { settlesWithin } from "./wait.ts";
 
 /** How long a close waits for the system, once the device has used up its time. */
@@ -16,28 +17,36 @@ const LAST_WAIT_MS = 200;
 
 const open = new Set<Channel>();
 
-/** Every channel of this thread that is not yet closed. */
+/** Every channel of this copy of the library that is not yet closed. */
 export const openChannels: ReadonlySet<Channel> = open;
 
-export class Channel implements Endpoint {
+export class Channel implements Endpoint, AttachedDevice {
   readonly fd: number;
   readonly path: string;
   readonly kind: Endpoint["kind"];
-  readonly isControlling: boolean;
+  readonly isMaster: boolean;
+  readonly terminal: Terminal;
   readonly input: Input;
   readonly output: Output;
+  mayBlock: boolean;
   readonly #beforeClose: (() => void) | undefined;
+  readonly #detach: () => void;
+  readonly #forgetCleanup: () => void;
   #closing: Promise<void> | undefined;
 
-  /** Takes over a non-blocking descriptor. `beforeClose` is the last thing to use it. */
+  /** Takes over a descriptor. `beforeClose` is the last thing to use it. */
   constructor(fd: number, path: string, kind: Endpoint["kind"], beforeClose?: () => void) {
     this.fd = fd;
     this.path = path;
     this.kind = kind;
-    this.isControlling = kind !== "master" && isControlling(fd);
+    this.isMaster = kind === "master";
+    this.mayBlock = kind === "inherited";
+    this.terminal = terminalOf(fd);
     this.input = new Input(this);
     this.output = new Output(this);
     this.#beforeClose = beforeClose;
+    this.#detach = this.terminal.attach(this);
+    this.#forgetCleanup = onRuntimeEnd({ release: () => this.#release() });
     open.add(this);
   }
 
@@ -45,22 +54,44 @@ export class Channel implements Endpoint {
     return this.#closing === undefined;
   }
 
+  get unwritten(): number {
+    return this.output.unwritten;
+  }
+
   checkOpen(action: string): void {
     if (this.#closing) throw closedError(action);
   }
 
-  /** Takes no input from the system until the returned function is called. */
+  pump(): void {
+    if (!this.isMaster) this.output.queue.retry();
+    else if (this.isOpen) this.input.absorb();
+  }
+
+  dropOutput(): void {
+    // Whoever did not await such a write is not to die of it.
+    this.output.queue.markHandled();
+    this.output.discard();
+  }
+
   pause(): () => void {
-    this.input.source.pauses++;
-    return (): void => {
-      this.input.source.pauses--;
-      this.input.queue.retry();
-    };
+    return this.input.pause();
+  }
+
+  takeInput(): Uint8Array {
+    return this.input.takeBuffered();
+  }
+
+  unread(bytes: Uint8Array): void {
+    this.input.unread(bytes);
+  }
+
+  dropInput(): void {
+    this.input.discard();
   }
 
   /** Undoes what a child that was given the descriptor may have done to its flags. */
   reclaim(): void {
-    makePrivate(this.fd);
+    if (this.kind !== "inherited") makePrivate(this.fd);
   }
 
   close(): Promise<void> {
@@ -75,11 +106,24 @@ export class Channel implements Endpoint {
     const stalled = !this.output.isUnused && await this.output.finish();
     const released = release(fd);
     if (released) await released;
-    this.#beforeClose?.();
-    // The last close of real hardware can sleep, even on a non-blocking descriptor.
-    if (this.kind === "master" || getModemLines(fd) < 0) close(fd);
-    else await settlesWithin(closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
+    try {
+      this.#detach();
+    } finally {
+      this.#forgetCleanup();
+      this.#beforeClose?.();
+      // The last close of real hardware can sleep, even on a non-blocking descriptor.
+      if (this.isMaster || getModemLines(fd) < 0) close(fd);
+      else await settlesWithin(closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
+    }
     // The calls that this rejected settle first.
     await pendingTurn();
+  }
+
+  /** Closes at once, as Deno closes its own files when a runtime ends. */
+  #release(): void {
+    this.#closing ??= Promise.resolve();
+    this.output.abandon();
+    this.#beforeClose?.();
+    close(this.fd);
   }
 }

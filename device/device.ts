@@ -1,13 +1,15 @@
 // The public face of a channel: it checks arguments, and queues the work.
 
+import { unreadBytes } from "../ffi/port.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { checkInteger, checkWord, CLOSED, wrongType } from "../posix/check.ts";
 import { tcflush } from "../posix/control.ts";
+import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
 import { type Delimiter, searchFor } from "./delimiter.ts";
 import { createReadable, createWritable } from "./streams.ts";
-import { checkMilliseconds, checkWait, type Wait } from "./wait.ts";
+import { checkMilliseconds, checkWait, isTimeout, type Wait } from "./wait.ts";
 
 /** Limits on a read whose length is not known beforehand. */
 export interface FrameWait extends Wait {
@@ -18,7 +20,6 @@ export interface FrameWait extends Wait {
 const { TCIFLUSH, TCIOFLUSH, TCOFLUSH } = target.other;
 const QUEUES = { input: TCIFLUSH, output: TCOFLUSH, both: TCIOFLUSH };
 const SWAPPED = { input: TCOFLUSH, output: TCIFLUSH, both: TCIOFLUSH };
-const FRAME_KEYS = ["timeout", "signal", "limit"];
 const DEFAULT_LIMIT = 1024 * 1024;
 const MOST_BYTES = 2 ** 31 - 1;
 const encoder = new TextEncoder();
@@ -30,6 +31,18 @@ const encoder = new TextEncoder();
  * No call blocks the event loop. Reads are served in the order of the calls, and so are writes. A
  * read that fails loses no byte: the next read gets them. A pending call keeps the process alive,
  * and an open device alone does not.
+ *
+ * A call that takes a {@linkcode Wait} waits for ever by default. It rejects with a `DOMException`
+ * named `TimeoutError` at its timeout, and with the signal's reason at an abort. After `close()`,
+ * every call throws `Deno.errors.BadResource`.
+ *
+ * @example
+ * ```ts
+ * import { openDevice } from "@tty/termios/device";
+ *
+ * await using device = await openDevice("/dev/ttyUSB0");
+ * await device.write("AT\r");
+ * ```
  */
 export class Device implements AsyncDisposable {
   readonly #channel: Channel;
@@ -46,9 +59,11 @@ export class Device implements AsyncDisposable {
     this.#channel = channel;
   }
 
-  /** The descriptor, which is non-blocking and stays the device's. It is -1 after `close()`. */
+  /** The descriptor, which stays the device's. A child may be given it. It is -1 after `close()`. */
   get fd(): number {
-    return this.#channel.isOpen ? this.#channel.fd : CLOSED;
+    const channel = this.#channel;
+    channel.mayBlock = true;
+    return channel.isOpen ? channel.fd : CLOSED;
   }
 
   /** The path that was opened. */
@@ -57,8 +72,32 @@ export class Device implements AsyncDisposable {
   }
 
   /**
+   * The count of all bytes that the system has taken, so that a failed write can be resumed.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const data = new Uint8Array(100_000), start = device.bytesWritten;
+   * await device.write(data, { timeout: 1000 })
+   *   .catch(() => device.write(data.subarray(device.bytesWritten - start)));
+   * ```
+   */
+  get bytesWritten(): number {
+    return this.#channel.output.written;
+  }
+
+  /**
    * Reads one byte or more into `buffer`, and gives their count. It gives `null` once for Ctrl-D in
-   * canonical mode, and always after a hang-up, where a serial port throws `DisconnectedError`.
+   * canonical mode, and always after a hang-up.
+   *
+   * @throws {DisconnectedError} In place of `null`, if a serial port is unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const buffer = new Uint8Array(4096);
+   * const count = await device.read(buffer, { timeout: 1000 });
+   * ```
    */
   async read(buffer: Uint8Array, wait?: Wait): Promise<number | null> {
     const action = "read";
@@ -67,7 +106,18 @@ export class Device implements AsyncDisposable {
     return await input.queue.run(action, input.read(action, buffer), wait);
   }
 
-  /** Reads `count` bytes. It throws `Deno.errors.UnexpectedEof` if the input ends first. */
+  /**
+   * Reads `count` bytes.
+   *
+   * @throws {Deno.errors.UnexpectedEof} If the input ends first.
+   * @throws {DisconnectedError} If a serial port is unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const [type, length] = await device.readExactly(2);
+   * ```
+   */
   async readExactly(count: number, wait?: Wait): Promise<Uint8Array<ArrayBuffer>> {
     const action = "read";
     const { input } = this.#use(action, wait);
@@ -76,26 +126,99 @@ export class Device implements AsyncDisposable {
   }
 
   /**
-   * Reads one frame, its delimiter included. It throws `Deno.errors.UnexpectedEof` if the input
-   * ends first.
+   * Reads one frame, its delimiter included. On a pty master or a port, the error for a timeout or
+   * for the end of input shows the delimiter and the last bytes that came.
+   *
+   * @throws {Deno.errors.UnexpectedEof} If the input ends first.
+   * @throws {RangeError} If the frame is longer than `wait.limit`, which is 1 MiB by default.
+   * @throws {DisconnectedError} If a serial port is unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const line = await device.readUntil("\r\n", { timeout: 1000 });
+   * ```
    */
   async readUntil(end: Delimiter, wait?: FrameWait): Promise<Uint8Array<ArrayBuffer>> {
     const action = "read";
-    const { input } = this.#use(action, wait, FRAME_KEYS);
-    const steps = input.readUntil(action, searchFor(action, end), limitOf(action, wait));
-    return await input.queue.run(action, steps, wait);
+    const { input } = this.#use(action, wait);
+    const search = searchFor(action, end);
+    const steps = input.readUntil(action, search, limitOf(action, wait));
+    return await input.queue.run(action, steps, wait, { explain: () => input.explain(search) });
   }
 
-  /** Waits for one byte or more, and reads on until `gap` milliseconds pass in silence. */
+  /**
+   * Waits for one byte or more, and reads on until `gap` milliseconds pass in silence.
+   *
+   * @throws {Deno.errors.UnexpectedEof} If the input ends before the first byte.
+   * @throws {RangeError} If the frame is longer than `wait.limit`, which is 1 MiB by default.
+   * @throws {DisconnectedError} If a serial port is unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const frame = await device.readUntilIdle(20, { timeout: 1000 });
+   * ```
+   */
   async readUntilIdle(gap: number, wait?: FrameWait): Promise<Uint8Array<ArrayBuffer>> {
     const action = "read";
-    const { input } = this.#use(action, wait, FRAME_KEYS);
+    const { input } = this.#use(action, wait);
     checkMilliseconds(action, "gap", gap);
     const steps = input.readUntilIdle(action, gap, limitOf(action, wait));
     return await input.queue.run(action, steps, wait);
   }
 
-  /** Puts a copy of these bytes in front of the input, for the next read. */
+  /**
+   * Gives `true` once a read would not wait: there are bytes, or the input has ended. At the timeout
+   * it gives `false`, and no error. It takes no byte.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * if (!await device.poll({ timeout: 50 })) console.log("Nothing has come");
+   * ```
+   */
+  async poll(wait?: Wait): Promise<boolean> {
+    const action = "poll";
+    const { input } = this.#use(action, wait);
+    try {
+      return await input.queue.run(action, input.poll(action), wait);
+    } catch (error) {
+      if (isTimeout(error, wait?.signal)) return false;
+      throw error;
+    }
+  }
+
+  /**
+   * The counts of unread and of unsent bytes, in the system and in the library together.
+   *
+   * @throws {DisconnectedError} If the device has hung up or was unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * if (device.queued().output > 4096) await device.drain();
+   * ```
+   */
+  queued(): { input: number; output: number } {
+    const action = "count the queued bytes";
+    const channel = this.#use(action);
+    const { fd, input, output } = channel;
+    const unread = unreadBytes(fd);
+    if (unread < 0) throw terminalError(action, "ioctl", unread, channel);
+    return { input: unread + input.buffered, output: output.unsent(action) + output.unwritten };
+  }
+
+  /**
+   * Puts a copy of these bytes in front of the input, for the next read.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const header = await device.readExactly(2);
+   * device.unread(header);
+   * ```
+   */
   unread(bytes: Uint8Array): void {
     const action = "unread";
     const { input } = this.#use(action);
@@ -105,20 +228,41 @@ export class Device implements AsyncDisposable {
 
   /**
    * Gives all of `data` to the system, a string as UTF-8, and returns the count of bytes. Leave the
-   * bytes unchanged until then. A write that fails may have sent a prefix; the rest is dropped.
+   * bytes unchanged until then. A write that fails may have sent a prefix, which `bytesWritten`
+   * counts; the rest is dropped.
+   *
+   * @throws {DisconnectedError} If the device has hung up or was unplugged.
+   * @throws {DOMException} Named `AbortError`, if the output is discarded first.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * await device.write("AT\r", { timeout: 1000 });
+   * ```
    */
-  async write(data: Uint8Array | string, wait?: Wait): Promise<number> {
-    const action = "write";
-    const { input, output } = this.#use(action, wait);
-    const bytes = typeof data === "string" ? encoder.encode(data) : data;
-    checkBytes(action, "data", bytes, "a string or a Uint8Array");
-    input.source.expectsBytes = true;
-    return await output.queue.run(action, output.write(action, bytes), wait);
+  write(data: Uint8Array | string, wait?: Wait): Promise<number> {
+    // Not async: the queue may have to mark the very promise that the caller gets as handled.
+    try {
+      const action = "write";
+      const { input, output } = this.#use(action, wait);
+      const bytes = typeof data === "string" ? encoder.encode(data) : data;
+      checkBytes(action, "data", bytes, "a string or a Uint8Array");
+      input.expectsBytes = true;
+      return output.write(action, bytes, wait);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /**
    * The input as a stream, which reads only when asked to. Cancelling it, as a `break` does, leaves
    * the device open. Once it has ended, the next access gives a new stream.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * for await (const bytes of device.readable) console.log(bytes);
+   * ```
    */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
     const stream = this.#readable ??= createReadable(this.#channel, () => {
@@ -130,6 +274,12 @@ export class Device implements AsyncDisposable {
   /**
    * The output as a stream. Closing it drains, and leaves the device open. Once it has ended, the
    * next access gives a new stream.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * await Deno.stdin.readable.pipeTo(device.writable);
+   * ```
    */
   get writable(): WritableStream<Uint8Array> {
     const stream = this.#writable ??= createWritable(this, () => {
@@ -138,7 +288,18 @@ export class Device implements AsyncDisposable {
     return stream;
   }
 
-  /** Waits until every earlier write has been sent. */
+  /**
+   * Waits until every earlier write has been sent.
+   *
+   * @throws {DisconnectedError} If the device has hung up or was unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * await device.write("bye\r");
+   * await device.drain({ timeout: 1000 });
+   * ```
+   */
   async drain(wait?: Wait): Promise<void> {
     const action = "drain";
     const { output } = this.#use(action, wait);
@@ -148,6 +309,14 @@ export class Device implements AsyncDisposable {
   /**
    * Drops unread input, unsent output or both, in the system and, unlike `tcflush`, in the library.
    * A write that is cut short rejects with a `DOMException` named `AbortError`.
+   *
+   * @throws {DisconnectedError} If the device has hung up or was unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * device.discard("input");
+   * ```
    */
   discard(queue: "input" | "output" | "both"): void {
     const action = "discard";
@@ -161,6 +330,14 @@ export class Device implements AsyncDisposable {
   /**
    * Rejects pending reads, delivers written bytes for as long as the device keeps taking them, and
    * closes it. A device that takes nothing gets two seconds. A second call does nothing more.
+   *
+   * Closing the last device on a port or a pty ends the modes that were entered through it.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * await device.close();
+   * ```
    */
   close(): Promise<void> {
     return this.#channel.close();
@@ -171,9 +348,9 @@ export class Device implements AsyncDisposable {
     return this.close();
   }
 
-  #use(action: string, wait?: Wait, keys?: readonly string[]): Channel {
+  #use(action: string, wait?: Wait): Channel {
     this.#channel.checkOpen(action);
-    checkWait(action, wait, keys);
+    checkWait(action, wait);
     return this.#channel;
   }
 }

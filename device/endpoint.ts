@@ -1,11 +1,66 @@
-// What the two directions of a device both need to know.
+// What both directions of a device need: its descriptor, and ways to use it that never block.
 
-/** An open, non-blocking descriptor of a terminal. */
+import { getFlags, setFlags } from "../ffi/descriptors.ts";
+import { yieldCore } from "../ffi/libc.ts";
+import { target } from "../platform/mod.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** An open descriptor of a terminal. */
 export interface Endpoint {
   readonly fd: number;
   readonly path: string;
-  /** A "port" throws when it has hung up, where the others read the end of input. */
-  readonly kind: "terminal" | "master" | "port";
-  /** Whether it is this process's controlling terminal, which job control guards. */
-  readonly isControlling: boolean;
+  /**
+   * A "port" throws when it has hung up, where the others read the end of input. An "inherited"
+   * descriptor shares its flags with the shell's.
+   */
+  readonly kind: "terminal" | "inherited" | "master" | "port";
+  readonly terminal: Terminal;
+  /** Whether others have the descriptor, and so may have cleared O_NONBLOCK. Children do that. */
+  readonly mayBlock: boolean;
+}
+
+/** Makes a descriptor non-blocking. If it was not, returns the way to give others their flags back. */
+export function unblock(fd: number): (() => void) | undefined {
+  const flags = getFlags(fd);
+  if (flags < 0 || flags & target.system.O_NONBLOCK) return undefined;
+  setFlags(fd, flags | target.system.O_NONBLOCK);
+  return (): void => void setFlags(fd, flags);
+}
+
+const SPIN_MS = 0.05;
+/** A spin this long has yielded a whole time slice to some other program: the machine is busy. */
+const BUSY_MS = 1;
+const MOST_SKIPS = 255;
+
+/** What a call returns when it would have to wait. */
+export const WOULD_BLOCK: number = -target.errno.EAGAIN;
+
+/**
+ * Going through the shared wait costs two thread switches. When the other end is likely to answer
+ * sooner than that, trying again for a moment is both quicker and cheaper. After each spin that
+ * finds nothing, twice as many calls go without one.
+ */
+export class Spinner {
+  #skips = 0;
+  #penalty = 0;
+
+  /** Repeats a call that would block. Returns its first other result, or `WOULD_BLOCK`. */
+  spin(call: (fd: number, bytes: Uint8Array) => number, fd: number, bytes: Uint8Array): number {
+    if (this.#skips > 0) {
+      this.#skips--;
+      return WOULD_BLOCK;
+    }
+    const start = performance.now();
+    let result: number, took: number;
+    do {
+      // The other end, or the kernel's worker, may be waiting for this very core.
+      yieldCore();
+      result = call(fd, bytes);
+      took = performance.now() - start;
+    } while (result === WOULD_BLOCK && took < SPIN_MS);
+    if (took >= BUSY_MS) this.#penalty = MOST_SKIPS;
+    else this.#penalty = result === WOULD_BLOCK ? Math.min(this.#penalty * 2 + 1, MOST_SKIPS) : 0;
+    this.#skips = this.#penalty;
+    return result;
+  }
 }

@@ -1,141 +1,296 @@
-// The ways to read, each as steps for a queue. Bytes stay held until a call returns them.
+// The ways to read, each as steps for a call queue. Bytes stay in the read buffer until a call
+// returns them, so a call that fails loses none.
 
+import { read } from "../ffi/descriptors.ts";
+import { unreadBytes } from "../ffi/port.ts";
+import { setAction, SIGNALS } from "../ffi/signals.ts";
+import { isBackground, settings } from "../ffi/system.ts";
+import { target } from "../platform/mod.ts";
+import { getAttributes } from "../posix/attributes.ts";
+import { escapeControls } from "../posix/check.ts";
+import { DisconnectedError, disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Search } from "./delimiter.ts";
-import type { Endpoint } from "./endpoint.ts";
-import { Held } from "./held.ts";
+import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
 import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
-import { Source } from "./source.ts";
+import { ReadBuffer } from "./read_buffer.ts";
+import { FOREGROUND_POLL_MS } from "./terminal.ts";
 
 /** A terminal gives at most 4096 bytes a read. */
 const CHUNK = 4096;
 
+/** A read this long means a sender that is faster than any wire, so more is on its way. */
+const BULK_READ = 1024;
+
 /** How often a read-ahead that has enough asks whether that is still so. */
-const AHEAD_LOOK_MS = 100;
+const READ_AHEAD_POLL_MS = 100;
+
+/** How much of the input an error shows. */
+const SHOWN_BYTES = 200;
+
+type Bytes = Uint8Array<ArrayBuffer>;
+
+/** Says of each byte, in order, whether to read no further. */
+type Stop = (byte: number) => boolean;
 
 export class Input {
   readonly queue: CallQueue;
-  readonly source: Source;
-  readonly #held = new Held();
-  /** Ctrl-D ended a call that had bytes to return, and the next call has yet to see it. */
-  #endIsHeld = false;
+  /** Whether bytes may be only moments away: after a write, or in a bulk transfer. */
+  expectsBytes: boolean = false;
+
+  readonly #endpoint: Endpoint;
+  readonly #buffer = new ReadBuffer();
+  readonly #spinner = new Spinner();
+  /** While this is above 0, nothing is taken from the system: the terminal is someone else's. */
+  #pauses = 0;
+  /** The end of input has been read, and the next call has yet to see it. */
+  #isEndPending = false;
   #lastArrival = 0;
 
   constructor(endpoint: Endpoint) {
+    this.#endpoint = endpoint;
     this.queue = new CallQueue(endpoint.fd, "read");
-    this.source = new Source(endpoint);
+  }
+
+  /** The count of bytes in the read buffer. */
+  get buffered(): number {
+    return this.#buffer.length;
+  }
+
+  pause(): () => void {
+    this.#pauses++;
+    return (): void => {
+      this.#pauses--;
+      this.queue.retry();
+    };
   }
 
   unread(bytes: Uint8Array): void {
-    this.#held.prepend(bytes);
+    this.#buffer.prepend(bytes);
+    // When they came is not known, so a silence counts from now.
+    this.#lastArrival = performance.now();
     this.queue.retry();
   }
 
-  discard(): void {
-    this.#held.clear();
-    this.#endIsHeld = false;
+  /** Empties the read buffer, unless a pending call is collecting what is in it. */
+  takeBuffered(): Uint8Array {
+    return this.#buffer.take(this.queue.isIdle ? this.#buffer.length : 0);
   }
 
-  /** Takes input while no call does, if `wants` more than is held. Returns the way to stop. */
-  readAhead(wants: (held: number) => boolean): () => void {
+  discard(): void {
+    this.#buffer.clear();
+    this.#isEndPending = false;
+  }
+
+  /** Reads into the buffer all that has come, and serves the pending calls from it. */
+  absorb(): void {
+    while (unreadBytes(this.#endpoint.fd) > 0 && this.#fill("read", CHUNK)?.kind === "more");
+    this.queue.retry();
+  }
+
+  /** Takes input while no call does, if `wants` more than is buffered. Returns the way to stop. */
+  readAhead(wants: (buffered: number) => boolean): () => void {
     this.queue.whenIdle(() => {
-      while (wants(this.#held.length)) {
+      while (wants(this.#buffer.length)) {
         const pause = this.#fill("read", CHUNK);
-        if (pause !== MORE) return pause ?? PARKED;
+        if (pause?.kind !== "more") return pause ?? PARKED;
       }
-      return { until: performance.now() + AHEAD_LOOK_MS };
+      return { until: performance.now() + READ_AHEAD_POLL_MS };
     });
     return (): void => this.queue.whenIdle(undefined);
   }
 
-  *read(action: string, buffer: Uint8Array): Steps<number | null> {
-    // The buffer is also empty if it was transferred away while the call waited.
-    while (buffer.length > 0) {
-      if (this.#held.length > 0) return this.#held.takeInto(buffer);
-      const got = this.#receive(action, buffer);
+  /** What an error adds about a search that failed. What a user typed is never shown. */
+  explain(search: Search): string {
+    const { kind } = this.#endpoint;
+    if (kind !== "master" && kind !== "port") return "";
+    const bytes = this.#buffer.view();
+    const text = escapeControls(new TextDecoder().decode(bytes.subarray(-SHOWN_BYTES)));
+    const got = bytes.length > SHOWN_BYTES ? `"...${text}"` : text && `"${text}"`;
+    return `; wanted ${search.describe()}, got ${got || "nothing"}`;
+  }
+
+  *read(action: string, into: Uint8Array): Steps<number | null> {
+    // It is also empty if it was transferred away while the call waited.
+    while (into.length > 0) {
+      if (this.#buffer.length > 0) return this.#buffer.takeInto(into);
+      const got = this.#receive(action, into);
       if (got === null || typeof got === "number") return got;
       yield got;
     }
     return 0;
   }
 
+  /** Ends once a read would not wait. Bytes stay with the system where it can count them. */
+  *poll(action: string): Steps<boolean> {
+    const { fd, terminal } = this.#endpoint;
+    while (this.#buffer.length === 0) {
+      const isOurs = this.#pauses === 0 && !(terminal.isControlling && isBackground(fd));
+      if (isOurs && unreadBytes(fd) > 0) break;
+      let pause: Pause | null;
+      try {
+        pause = this.#fill(action, 1);
+      } catch (error) {
+        if (error instanceof DisconnectedError) break;
+        throw error;
+      }
+      if (pause === null) this.#isEndPending = true;
+      if (pause === null || pause.kind === "more") break;
+      yield pause;
+    }
+    return true;
+  }
+
   /** Delivers whatever comes next, or `null` at the end, unless it is no longer wanted by then. */
   *pass(
     action: string,
     isWanted: () => boolean,
-    deliver: (bytes: Uint8Array<ArrayBuffer> | null) => void,
+    deliver: (bytes: Bytes | null) => void,
   ): Steps<void> {
-    const held = this.#held;
+    const buffer = this.#buffer;
     while (isWanted()) {
-      if (held.length > 0) return deliver(held.take(held.length));
+      if (buffer.length > 0) return deliver(buffer.take(buffer.length));
       const pause = this.#fill(action, CHUNK);
       if (pause === null) return deliver(null);
-      if (pause !== MORE) yield pause;
+      if (pause.kind !== "more") yield pause;
     }
   }
 
-  *readExactly(action: string, count: number): Steps<Uint8Array<ArrayBuffer>> {
-    const held = this.#held;
-    while (held.length < count) {
-      const pause = this.#fill(action, Math.min(count - held.length, CHUNK));
-      if (pause === null) throw endedEarly(action, `${held.length} of ${count} bytes`);
+  /** Gives each byte to `take` until that returns true. It is false if the input ends first. */
+  *feed(action: string, take: Stop): Steps<boolean> {
+    const scratch = new Uint8Array(CHUNK), one = scratch.subarray(0, 1);
+    let isDone = false;
+    const stop = (byte: number): boolean => isDone = take(byte);
+    while (true) {
+      while (this.#buffer.takeInto(one) === 1) if (take(one[0])) return true;
+      const got = this.#receive(action, scratch, stop);
+      if (isDone || got === null) return isDone;
+      yield typeof got === "number" ? MORE : got;
+    }
+  }
+
+  *readExactly(action: string, count: number): Steps<Bytes> {
+    const buffer = this.#buffer;
+    while (buffer.length < count) {
+      const pause = this.#fill(action, Math.min(count - buffer.length, CHUNK));
+      if (pause === null) throw endedEarly(action, `${buffer.length} of ${count} bytes`);
       yield pause;
     }
-    return held.take(count);
+    return buffer.take(count);
   }
 
-  *readUntil(action: string, { find }: Search, limit: number): Steps<Uint8Array<ArrayBuffer>> {
-    const held = this.#held;
-    let seen = 0, length: number | undefined, { version } = held;
+  *readUntil(action: string, search: Search, limit: number): Steps<Bytes> {
+    const buffer = this.#buffer;
+    // What the user has typed after the frame may be meant for a child, or for the shell.
+    const stop = this.#endpoint.terminal.isUsers ? search.mayEndAt : undefined;
+    let seen = 0, length: number | undefined, { version } = buffer;
     while (true) {
-      if (version !== held.version) [seen, length, version] = [0, undefined, held.version];
-      if (length === undefined && held.length > seen) {
-        length = find(held.view(), seen);
+      if (version !== buffer.version) [seen, length, version] = [0, undefined, buffer.version];
+      if (length === undefined && buffer.length > seen) {
+        const searched = buffer.length;
+        length = search.find(buffer.view(), seen);
+        seen = searched;
         // A delimiter function may have aborted this call, closed the device or changed the bytes.
-        yield version === held.version ? RECHECK : MORE;
-        if (version !== held.version) continue;
+        yield version === buffer.version ? RECHECK : MORE;
+        if (version !== buffer.version) continue;
       }
-      seen = held.length;
       if ((length ?? seen + 1) > limit) throw tooLong(action, limit);
-      if (length !== undefined && length <= seen) return held.take(length);
-      const pause = this.#fill(action, CHUNK);
-      if (pause === null) throw endedEarly(action, `${seen} bytes, before the delimiter`);
-      yield pause;
+      if (length !== undefined && length <= buffer.length) return buffer.take(length);
+      const pause = this.#fill(action, CHUNK, stop);
+      if (pause !== null) yield pause;
+      else {throw endedEarly(
+          action,
+          `${buffer.length} bytes, before the delimiter${this.explain(search)}`,
+        );}
     }
   }
 
-  *readUntilIdle(action: string, gap: number, limit: number): Steps<Uint8Array<ArrayBuffer>> {
-    const held = this.#held;
+  *readUntilIdle(action: string, gap: number, limit: number): Steps<Bytes> {
+    const buffer = this.#buffer;
     while (true) {
-      if (held.length > limit) throw tooLong(action, limit);
+      if (buffer.length > limit) throw tooLong(action, limit);
       // Before the read: the silence is known only up to then, however late the next line runs.
       const now = performance.now();
       const pause = this.#fill(action, CHUNK);
       if (pause === null) {
-        if (held.length === 0) throw endedEarly(action, "0 bytes");
-        this.#endIsHeld = true;
-        return held.take(held.length);
+        if (buffer.length === 0) throw endedEarly(action, "0 bytes");
+        this.#isEndPending = true;
+        return buffer.take(buffer.length);
       }
       const until = this.#lastArrival + gap;
-      if (pause !== READY || held.length === 0) yield pause;
-      else if (now < until) yield { ready: true, until };
-      else return held.take(held.length);
+      if (pause.kind !== "ready" || buffer.length === 0) yield pause;
+      else if (now < until) yield { kind: "ready", until };
+      else return buffer.take(buffer.length);
     }
   }
 
-  /** Reads more into the held bytes. `MORE` if it got some, and `null` at the end of input. */
-  #fill(action: string, most: number): Pause | null {
-    const got = this.#receive(action, this.#held.room(most));
+  /** Reads more into the buffer. `MORE` if it got some, and `null` at the end of input. */
+  #fill(action: string, most: number, stop?: Stop): Pause | null {
+    const got = this.#receive(action, this.#buffer.room(most), stop);
     if (typeof got !== "number") return got;
-    this.#held.grow(got);
+    this.#buffer.grow(got);
     this.#lastArrival = performance.now();
     return MORE;
   }
 
-  #receive(action: string, buffer: Uint8Array): number | null | Pause {
-    if (!this.#endIsHeld) return this.source.receive(action, buffer);
-    this.#endIsHeld = false;
-    return null;
+  /** Reads from the system: a count of bytes, `null` at the end of input, or what to wait for. */
+  #receive(action: string, into: Uint8Array, stop?: Stop): number | null | Pause {
+    if (this.#isEndPending) {
+      this.#isEndPending = false;
+      return null;
+    }
+    if (this.#pauses > 0) return PARKED;
+    const { fd, kind, mayBlock, terminal } = this.#endpoint;
+    const isJob = terminal.isControlling && kind !== "master";
+    // The shell can take the terminal at any moment, and a read would then stop the job with its
+    // modes in force. With SIGTTIN ignored, it fails instead.
+    const putSignalBack = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
+    const putFlagsBack = mayBlock ? unblock(fd) : undefined;
+    let result = stop ? this.#readBytewise(into, stop) : read(fd, into);
+    if (result === WOULD_BLOCK && this.expectsBytes && !stop && !terminal.isUsers) {
+      result = this.#spinner.spin(read, fd, into);
+    }
+    putFlagsBack?.();
+    putSignalBack?.();
+    this.expectsBytes = result >= BULK_READ;
+    if (result > 0) return result;
+    const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
+    if (isInBackground) return { until: performance.now() + FOREGROUND_POLL_MS };
+    return this.#interpret(action, result);
   }
+
+  #readBytewise(into: Uint8Array, stop: Stop): number {
+    const { fd } = this.#endpoint;
+    for (let count = 0;;) {
+      const result = read(fd, into.subarray(count, count + 1));
+      // Ctrl-D is reported only once.
+      if (result === 0 && count > 0) this.#isEndPending = isCanonical(fd);
+      if (result <= 0) return count || result;
+      if (stop(into[count++]) || count === into.length) return count;
+    }
+  }
+
+  /** What it means that a read gave no byte. */
+  #interpret(action: string, result: number): null | Pause {
+    if (result === WOULD_BLOCK) return READY;
+    const endpoint = this.#endpoint;
+    const { fd, path, kind } = endpoint;
+    // With its slave closed, a master reads EIO on Linux and nothing on macOS.
+    if (kind === "master" && (result === 0 || result === -target.errno.EIO)) return null;
+    try {
+      if (result < 0) throw terminalError(action, "read", result, endpoint);
+      if (settings.hasHungUp(fd)) throw disconnectedError(action, "read", endpoint);
+      // Reading nothing is Ctrl-D in canonical mode. Otherwise VMIN is 0, and it is no end.
+      return getAttributes(action, fd, path).lflag & target.lflag.ICANON ? null : READY;
+    } catch (error) {
+      if (error instanceof DisconnectedError && kind !== "port") return null;
+      throw error;
+    }
+  }
+}
+
+function isCanonical(fd: number): boolean {
+  const t = settings.get(fd);
+  return typeof t !== "number" && (t.lflag & target.lflag.ICANON) !== 0;
 }
 
 function endedEarly(action: string, after: string): Error {

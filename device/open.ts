@@ -1,10 +1,10 @@
 // Opening a terminal by its path, or again by its descriptor.
 
-import { close, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import { close, duplicate, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { isControlling, openOffThread, settings } from "../ffi/system.ts";
+import { target as platform } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
-import { ttyname } from "../posix/control.ts";
 import { terminalError } from "../posix/errors.ts";
 import { CONTROLLING_PATH, openError } from "../posix/open_errors.ts";
 import { Channel } from "./channel.ts";
@@ -14,8 +14,12 @@ import { Device } from "./device.ts";
  * Opens a terminal. This changes no setting, does not wait for carrier, and never makes it the
  * controlling terminal.
  *
- * A descriptor is opened again by name, and stays the caller's. A pty master has no name to open,
- * so it is a `TypeError`.
+ * A descriptor stays the caller's, and keeps its flags.
+ *
+ * @throws {NotATerminalError} If it is a file, a pipe or a folder.
+ * @throws {PortBusyError} If another program has locked it.
+ * @throws {TermiosError} If it cannot be opened. The message says what to do.
+ * @throws {TypeError} For the descriptor of a pty master, which cannot be opened again.
  *
  * @example
  * ```ts
@@ -38,9 +42,18 @@ export async function openDevice(target: string | Fd): Promise<Device> {
       `Cannot ${action}: descriptor ${original} is a pty master, which cannot be opened again`,
     );
   }
-  const { fd, path } = reopen(original);
-  if (fd < 0) throw openError(action, path ?? ttyname(original), fd);
-  return new Device(new Channel(fd, path!, "terminal"));
+  return new Device(channelOn(action, original));
+}
+
+/** A channel on the terminal of a descriptor that stays the caller's. */
+export function channelOn(action: string, original: number): Channel {
+  const { fd, path = `/dev/fd/${original}` } = reopen(original);
+  if (fd >= 0) return new Channel(fd, path, "terminal");
+  if (fd === -platform.errno.EBUSY) throw openError(action, path, fd);
+  // Under `su -c` the terminal can be used, but not opened.
+  const copy = duplicate(original);
+  if (copy < 0) throw openError(action, path, copy);
+  return new Channel(copy, path, "inherited");
 }
 
 /**

@@ -1,33 +1,32 @@
-// Writing and draining, each as steps for a queue.
+// Writing and draining, each as steps for a call queue.
 
-import { write } from "../ffi/descriptors.ts";
+import { isTerminal, write } from "../ffi/descriptors.ts";
 import { drainOffThread, getModemLines, unsentBytes } from "../ffi/port.ts";
 import { isBackground, serial, settings } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { disconnectedError, terminalError } from "../posix/errors.ts";
-import type { Endpoint } from "./endpoint.ts";
+import { callError, DisconnectedError, terminalError } from "../posix/errors.ts";
+import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
 import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
-import { Spinner, WOULD_BLOCK } from "./spinner.ts";
-import { settlesWithin } from "./wait.ts";
+import { settlesWithin, type Wait } from "./wait.ts";
 
 /** How long a close waits for a device that takes nothing. */
 export const STALL_MS = 2000;
 
-/** The longest time between two looks at the driver's queue. */
-const LOOK_MS = 50;
-const BITS_A_BYTE = 10;
+/** How often, at least, the driver's queue is checked. */
+const POLL_MS = 50;
+const BITS_PER_BYTE = 10;
 
 /** Even a non-blocking `write` goes on for as long as a fast device keeps up, so each is capped. */
-const MOST_A_WRITE = 32 * 1024;
+const LONGEST_WRITE = 32 * 1024;
 
 export class Output {
   readonly queue: CallQueue;
   readonly #endpoint: Endpoint;
   readonly #spinner = new Spinner();
-  /** The count of bytes that the system has taken. */
   #written = 0;
+  #unwritten = 0;
   #discards = 0;
   /** Set while a `tcdrain` runs on another thread. It cannot be cancelled, so calls share it. */
   #isDraining = false;
@@ -37,8 +36,40 @@ export class Output {
     this.#endpoint = endpoint;
   }
 
-  write(action: string, bytes: Uint8Array): Steps<number> {
-    return this.#write(action, bytes, bytes.length, this.#discards);
+  /** The count of bytes that the system has taken. */
+  get written(): number {
+    return this.#written;
+  }
+
+  /** The count of bytes that queued writes have yet to give it. */
+  get unwritten(): number {
+    return this.#unwritten;
+  }
+
+  write(action: string, bytes: Uint8Array, wait: Wait | undefined): Promise<number> {
+    const job = { left: bytes.length, onEnd: (): void => void (this.#unwritten -= job.left) };
+    this.#unwritten += job.left;
+    return this.queue.run(action, this.#write(action, bytes, job, this.#discards), wait, job);
+  }
+
+  /** The count of bytes that the system has yet to send. */
+  unsent(action: string): number {
+    const endpoint = this.#endpoint;
+    // What a master writes is its slave's input at once. On macOS its queue is the slave's output.
+    if (endpoint.kind === "master") return 0;
+    const count = unsentBytes(endpoint.fd);
+    if (count >= 0) return count;
+    // A terminal that works but keeps no count, as gVisor's ptys, has no queue.
+    if (count === -target.errno.ENOTTY && isTerminal(endpoint.fd)) return 0;
+    throw terminalError(action, "ioctl", count, endpoint);
+  }
+
+  /** Drops what the system has not sent, for which its own close would wait up to 30 s. */
+  abandon(): void {
+    const { fd, kind, terminal } = this.#endpoint;
+    // The user's terminal stays open, and sends the rest in its own time.
+    if (kind === "master" || terminal.isUsers) return;
+    if (unsentBytes(fd) > 0) control("tcflush", fd, target.other.TCOFLUSH);
   }
 
   /** Makes every write that has been asked for so far fail. */
@@ -47,22 +78,19 @@ export class Output {
     this.queue.retry();
   }
 
-  /** Waits until all is sent. `tcdrain` could block for ever, so it only does the last stretch. */
+  /** Waits until all is sent. `tcdrain` could block for ever, so it waits only for the hardware's own buffer. */
   *drain(action: string): Steps<void> {
-    const endpoint = this.#endpoint;
-    const { fd, path, kind } = endpoint;
-    // What a master writes is its slave's input at once. On macOS its queue is the slave's output.
+    const { fd, path, kind } = this.#endpoint;
     if (kind === "master") return;
     while (true) {
-      const unsent = unsentBytes(fd);
-      if (unsent < 0) throw terminalError(action, "ioctl", unsent, endpoint);
+      const unsent = this.unsent(action);
       if (unsent === 0) {
         const hasSentAll = serial.hasSentAll(fd);
         if (hasSentAll === undefined) break;
         if (hasSentAll) return;
       }
-      const ms = 1000 * BITS_A_BYTE * (unsent + 1) / getAttributes(action, fd, path).ospeed;
-      yield { until: performance.now() + Math.min(ms, LOOK_MS) };
+      const ms = 1000 * BITS_PER_BYTE * (unsent + 1) / getAttributes(action, fd, path).ospeed;
+      yield { until: performance.now() + Math.min(ms, POLL_MS) };
     }
     // Only hardware has a queue of its own.
     if (getModemLines(fd) < 0) return;
@@ -73,23 +101,20 @@ export class Output {
   /** Delivers what was written, for as long as the device takes some. Says whether it stalled. */
   async finish(): Promise<boolean> {
     const { fd } = this.#endpoint;
-    // A failure is no news to anyone: each write reports its own.
+    // Each write reports its own failure.
     const drained = this.queue.run("close", this.drain("close")).catch(() => {});
     let progress = "", lastProgress = 0;
     while (!this.queue.isIdle) {
-      // The device has not stalled if it was this process that stood still.
+      // Tried before it is judged: it may be this process that stood still, and not the device.
       this.queue.retry();
       const now = `${this.#written} ${unsentBytes(fd)}`;
       if (now !== progress) [progress, lastProgress] = [now, performance.now()];
       if (performance.now() - lastProgress >= STALL_MS) break;
-      await settlesWithin(drained, LOOK_MS);
+      await settlesWithin(drained, POLL_MS);
     }
     const stalled = !this.queue.isIdle;
     this.queue.rejectAll();
-    // The system's own close would wait up to 30 s for these.
-    if (stalled && unsentBytes(fd) > 0 && !isBackground(fd)) {
-      control("tcflush", fd, target.other.TCOFLUSH);
-    }
+    if (stalled) this.abandon();
     await drained;
     return stalled;
   }
@@ -99,9 +124,14 @@ export class Output {
     return this.#written === 0 && this.queue.isIdle;
   }
 
-  *#write(action: string, bytes: Uint8Array, total: number, discards: number): Steps<number> {
+  *#write(
+    action: string,
+    bytes: Uint8Array,
+    job: { left: number },
+    discards: number,
+  ): Steps<number> {
     const endpoint = this.#endpoint;
-    const { fd } = endpoint;
+    const { fd } = endpoint, total = job.left;
     for (let sent = 0; sent < total;) {
       if (discards !== this.#discards) {
         throw new DOMException(`Cannot ${action}: the output was discarded`, "AbortError");
@@ -109,16 +139,21 @@ export class Output {
       if (bytes.length < total) throw new TypeError(`Cannot ${action}: the data was transferred`);
       // On Linux a master goes on taking bytes that nobody is left to read.
       if (endpoint.kind === "master" && settings.hasHungUp(fd)) {
-        throw disconnectedError(action, "write", endpoint);
+        const why = "the child has gone, or whoever else had the slave open: the pty has hung up";
+        throw callError(action, "write", -target.errno.EIO, endpoint, why, DisconnectedError);
       }
-      const end = Math.min(sent + MOST_A_WRITE, total);
+      const end = Math.min(sent + LONGEST_WRITE, total);
       const rest = end - sent === bytes.length ? bytes : bytes.subarray(sent, end);
+      const putFlagsBack = endpoint.mayBlock ? unblock(fd) : undefined;
       let result = write(fd, rest);
       if (result === WOULD_BLOCK) result = this.#spinner.spin(write, fd, rest);
+      putFlagsBack?.();
       if (result === WOULD_BLOCK || result === 0) yield READY;
       else if (result < 0) throw terminalError(action, "write", result, endpoint);
       else {
         this.#written += result;
+        this.#unwritten -= result;
+        job.left -= result;
         sent += result;
         if (sent < total) yield MORE;
       }

@@ -5,7 +5,7 @@ import type { Waiter } from "../ffi/backend/mod.ts";
 import { openWaiter } from "../ffi/system.ts";
 import { callError } from "../posix/errors.ts";
 import { noteTurn } from "./fairness.ts";
-import { onRuntimeEnd } from "./runtime.ts";
+import { listenLastSometimes, onRuntimeEnd } from "./runtime.ts";
 
 export type Direction = "read" | "write";
 
@@ -88,7 +88,9 @@ class Poller {
   }
 
   #wait(): void {
-    if (this.#callbacks > 0) this.#waiting ??= this.#waiter.wait().then(this.#report);
+    if (this.#callbacks === 0 || this.#waiting) return;
+    this.#waiting = this.#waiter.wait().then(this.#report);
+    listenLastSometimes();
   }
 
   #wake(): void {
@@ -98,6 +100,7 @@ class Poller {
   }
 
   readonly #report = (count: number): void => {
+    if (current !== this) return;
     noteTurn();
     // A failed wait has lost its errno. It was a signal or a bad descriptor: let each find out.
     const reported = this.#waiter.collect(count);
@@ -128,6 +131,7 @@ class Poller {
 
   /** The other thread must not go on waiting, least of all on numbers that the next run reuses. */
   #abandon(): void {
+    this.#watched.clear();
     this.#wake();
     if (this.#waiting) this.#waiter.settle();
     this.#close();

@@ -4,26 +4,35 @@
 // a timeout, an abort or a close always finds it at rest, with no byte in flight.
 
 import { closedError } from "../posix/check.ts";
-import { nextTurn, settleFairly, SLICE_MS, STEPS_A_LOOK } from "./fairness.ts";
+import { CLOCK_INTERVAL, nextTurn, settleFairly, SLICE_MS } from "./fairness.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
-import { callAt, timeoutError, type Wait } from "./wait.ts";
+import { callAt, onAbort, timeoutError, type Wait } from "./wait.ts";
 
 /** What a call waits for. It may be resumed sooner, so it looks again at what it wants. */
-export interface Pause {
-  /** Until the descriptor is ready. */
-  readonly ready?: boolean;
-  /** Until `performance.now()` reaches this. */
-  readonly until?: number;
-}
+export type Pause =
+  /** The descriptor to be ready, or `performance.now()` to reach `until`. */
+  | { readonly kind: "ready"; readonly until?: number }
+  /** `performance.now()` to reach `until`. The tag may be left out. */
+  | { readonly kind?: "time"; readonly until: number }
+  /** A call of `retry`. */
+  | { readonly kind: "parked" }
+  /** Nothing: the call is making progress, and can give way to the event loop here. */
+  | { readonly kind: "more" }
+  /** Nothing, and it does not give way: the user's code has run, and may have ended the call. */
+  | { readonly kind: "recheck" };
 
-/** Until the descriptor is ready. */
-export const READY: Pause = { ready: true };
-/** Until `retry` is called. */
-export const PARKED: Pause = {};
-/** No wait: the call is getting on, and can give way to the event loop here. */
-export const MORE: Pause = {};
-/** No wait, and no giving way: the user's code has run, and may have ended the call. */
-export const RECHECK: Pause = {};
+export const READY: Pause = { kind: "ready" };
+export const PARKED: Pause = { kind: "parked" };
+export const MORE: Pause = { kind: "more" };
+export const RECHECK: Pause = { kind: "recheck" };
+
+/** What a call can tell its queue besides its steps. */
+export interface CallHooks {
+  /** Words to add to the error if it times out. */
+  explain?(): string;
+  /** Called as it ends, however it ends, even if it never started. */
+  onEnd?(): void;
+}
 
 export type Steps<T> = Generator<Pause, T, void>;
 
@@ -31,6 +40,8 @@ interface Call {
   readonly action: string;
   readonly steps: Steps<unknown>;
   readonly signal: AbortSignal | undefined;
+  readonly hooks: CallHooks | undefined;
+  readonly promise: Promise<unknown>;
   readonly resolve: (value: never) => void;
   readonly reject: (reason: unknown) => void;
   previous: Call | undefined;
@@ -61,31 +72,37 @@ export class CallQueue {
   }
 
   /** Queues a call, and starts it at once if it is the first. `wait` has been checked. */
-  run<T>(action: string, steps: Steps<T>, wait?: Wait): Promise<T> {
-    return new Promise<T>((resolve, reject) => {
-      wait?.signal?.throwIfAborted();
-      const start = wait?.timeout ? performance.now() : 0;
-      const previous = this.#last;
-      const call: Call = {
-        action,
-        steps,
-        signal: wait?.signal,
-        resolve,
-        reject,
-        previous,
-        next: undefined,
-        done: false,
-        cleanUp: undefined,
-      };
-      this.#last = call;
-      if (previous) previous.next = call;
-      else {
-        if (this.#idleWork) this.#stopWaiting();
-        this.#first = call;
-        this.#advance();
-      }
-      if (wait && !call.done) this.#limit(call, start, wait.timeout);
-    });
+  run<T>(action: string, steps: Steps<T>, wait?: Wait, hooks?: CallHooks): Promise<T> {
+    const { promise, resolve, reject } = Promise.withResolvers<T>();
+    const start = wait?.timeout ? performance.now() : 0;
+    const previous = this.#last;
+    const call: Call = {
+      action,
+      steps,
+      signal: wait?.signal,
+      hooks,
+      promise,
+      resolve,
+      reject,
+      previous,
+      next: undefined,
+      done: false,
+      cleanUp: undefined,
+    };
+    this.#last = call;
+    if (previous) previous.next = call;
+    else {
+      if (this.#idleWork) this.#stopWaiting();
+      this.#first = call;
+      this.#advance();
+    }
+    if (wait && !call.done) this.#limit(call, start, wait.timeout);
+    return promise;
+  }
+
+  /** Keeps the failure of the calls that are queued now from being an unhandled rejection. */
+  markHandled(): void {
+    for (let call = this.#first; call; call = call.next) call.promise.catch(() => {});
   }
 
   /** Resumes the first call now, because what it waits for may have happened. */
@@ -113,9 +130,9 @@ export class CallQueue {
     let count = 0, sliceEnd = 0;
     for (let call = this.#first; call; call = this.#first) {
       const pause = this.#step(call);
-      if (pause === undefined || pause === RECHECK) continue;
-      if (pause !== MORE) return;
-      if (++count % STEPS_A_LOOK !== 0) continue;
+      if (pause === undefined || pause.kind === "recheck") continue;
+      if (pause.kind !== "more") return;
+      if (++count % CLOCK_INTERVAL !== 0) continue;
       sliceEnd ||= performance.now() + SLICE_MS;
       if (performance.now() >= sliceEnd) return this.#giveWay();
     }
@@ -134,7 +151,7 @@ export class CallQueue {
   #step(call: Call): Pause | undefined {
     this.#running = call;
     try {
-      // Its listener may not have been added yet, or be behind that of an earlier call.
+      // The abort may have come before the call began to listen, or be reaching earlier calls first.
       call.signal?.throwIfAborted();
       const { done, value } = call.steps.next();
       if (done) this.#end(call, true, value);
@@ -158,16 +175,18 @@ export class CallQueue {
   }
 
   #startWaiting(action: string, pause: Pause): Pause {
-    if (pause.ready) {
+    if (pause.kind === "ready") {
       whenReady(action, this.#fd, this.#direction, this.retry);
       this.#isWatching = true;
     }
-    if (pause.until !== undefined) this.#cancelTimer = callAt(pause.until, this.retry);
+    if ("until" in pause && pause.until !== undefined) {
+      this.#cancelTimer = callAt(pause.until, this.retry);
+    }
     return pause;
   }
 
   #stopWaiting(): void {
-    // Only its own wait: after a close, the descriptor's number may be another device's.
+    // Not unconditionally: after a close, the descriptor's number may be another device's.
     if (this.#isWatching) withdraw(this.#fd, this.#direction);
     this.#isWatching = false;
     this.#cancelTimer?.();
@@ -178,17 +197,19 @@ export class CallQueue {
     const { signal } = call;
     const abort = (): void => this.#cancel(call, signal?.reason);
     const expire = (): void => {
-      // Bytes that are waiting win over a timeout. A poll at the front has only just looked.
+      // Bytes that are waiting win over a timeout. A first call with no timeout has just tried.
       if (timeout > 0 || call !== this.#first) this.retry();
-      if (!call.done) this.#cancel(call, timeoutError(call.action, timeout));
+      if (!call.done) {
+        this.#cancel(call, timeoutError(call.action, timeout, call.hooks?.explain?.()));
+      }
     };
     if (signal?.aborted) return abort();
     if (timeout === 0) return expire();
     const cancelTimer = timeout === Infinity ? undefined : callAt(start + timeout, expire);
-    signal?.addEventListener("abort", abort);
+    const stopListening = signal && onAbort(signal, abort);
     call.cleanUp = (): void => {
       cancelTimer?.();
-      signal?.removeEventListener("abort", abort);
+      stopListening?.();
     };
   }
 
@@ -207,6 +228,7 @@ export class CallQueue {
     if (next) next.previous = previous;
     else this.#last = previous;
     call.cleanUp?.();
+    call.hooks?.onEnd?.();
     // Runs the call's `finally`. For one that is taking a step, `#step` does so afterwards.
     if (call !== this.#running) call.steps.return(undefined);
     settleFairly(succeeded ? call.resolve : call.reject, outcome as never);

@@ -29,6 +29,8 @@ interface NodeProcess {
 /** A runtime that is dying of an error may still run the timers that are due, but not this late. */
 const SURVIVAL_MS = 100;
 
+const MOVE_INTERVAL_MS = 5;
+
 const LATE_LISTENERS = Object.entries({
   error: onFailure,
   unhandledrejection: onFailure,
@@ -37,6 +39,7 @@ const LATE_LISTENERS = Object.entries({
 
 let moveLast: (() => void) | undefined;
 let isMoveQueued = false;
+let lastMove = 0;
 
 /** Registers a cleanup, and returns the way to withdraw it. The newest runs first. */
 export function onRuntimeEnd(cleanup: Cleanup): () => void {
@@ -51,13 +54,18 @@ export function onRuntimeEnd(cleanup: Cleanup): () => void {
   return (): void => void cleanups.delete(cleanup);
 }
 
+/** For a busy caller. Nothing announces a new listener, so any activity is a chance to catch up. */
+export function listenLastSometimes(): void {
+  if (performance.now() - lastMove >= MOVE_INTERVAL_MS) listenLast();
+}
+
 /**
  * Moves our listeners behind the program's. Only the last listener knows whether an error will be
- * handled, and only after the last may devices be closed. Nothing announces a new listener, so this
- * is called now and then.
+ * handled, and only after the last may devices be closed.
  */
-export function listenLast(): void {
+function listenLast(): void {
   isMoveQueued = false;
+  lastMove = performance.now();
   moveLast?.();
 }
 

@@ -5,6 +5,7 @@
 // name. It raises `VERSION` when it does, and uses its additions only where they are present.
 
 import type { Cleanup } from "./runtime.ts";
+import type { Terminal } from "./terminal.ts";
 
 const KEY = Symbol.for("@tty/termios");
 const VERSION = 1;
@@ -12,6 +13,8 @@ const VERSION = 1;
 export interface Shared {
   /** The version of the copy that made the record. */
   readonly version: number;
+  /** The owner of each terminal that is in use, by a name that all its descriptors share. */
+  readonly terminals: Map<string, Terminal>;
   /** What to do when the runtime ends, oldest first. */
   readonly cleanups: Set<Cleanup>;
   /** What the runtime has only one of, by name, with the count of those who use it. */
@@ -24,7 +27,12 @@ let record: Shared | undefined;
 export function shared(): Shared {
   if (record) return record;
   if (!(KEY in globalThis)) {
-    const value: Shared = { version: VERSION, cleanups: new Set(), singletons: new Map() };
+    const value: Shared = {
+      version: VERSION,
+      terminals: new Map(),
+      cleanups: new Set(),
+      singletons: new Map(),
+    };
     Object.defineProperty(globalThis, KEY, { value });
   }
   return record = Reflect.get(globalThis, KEY) as Shared;

@@ -1,6 +1,7 @@
 // How long a call may wait.
 
 import { checkOptions, wrongNumber, wrongType } from "../posix/check.ts";
+import { nextTurn } from "./fairness.ts";
 
 /** Limits on how long a call may wait. */
 export interface Wait {
@@ -13,13 +14,20 @@ export interface Wait {
   signal?: AbortSignal;
 }
 
-const KEYS = ["timeout", "signal"];
+/** With `limit`, because the types let a `FrameWait` stand for any `Wait`. */
+const KEYS = ["timeout", "signal", "limit"];
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** Throws unless this is a `Wait`, which may have `keys` in all. */
-export function checkWait(action: string, wait?: Wait, keys: readonly string[] = KEYS): void {
+/** A real timer fires at most this early, because it counts in whole milliseconds. */
+const TIMER_SLACK_MS = 2;
+
+/** The one listener of each signal, and whom it calls. Deno searches a signal's listeners. */
+const aborts = new WeakMap<AbortSignal, { callbacks: Set<() => void>; listener: () => void }>();
+
+/** Throws unless this is a `Wait`, which may also have `keys`. */
+export function checkWait(action: string, wait?: Wait, keys?: readonly string[]): void {
   if (wait === undefined) return;
-  checkOptions(action, wait, keys);
+  checkOptions(action, wait, keys ? [...new Set([...KEYS, ...keys])] : KEYS);
   if (wait.timeout !== undefined) checkMilliseconds(action, "timeout", wait.timeout);
   checkSignal(action, wait.signal);
 }
@@ -34,22 +42,52 @@ export function checkMilliseconds(action: string, name: string, value: unknown):
   throw wrongNumber(action, name, "a number of milliseconds, 0 or more", value);
 }
 
-export function timeoutError(action: string, timeout: number): DOMException {
-  return new DOMException(`Cannot ${action}: timed out after ${timeout} ms`, "TimeoutError");
+export function timeoutError(action: string, timeout: number, more: string = ""): DOMException {
+  return new DOMException(`Cannot ${action}: timed out after ${timeout} ms${more}`, "TimeoutError");
+}
+
+export function isTimeout(error: unknown, signal: AbortSignal | undefined): boolean {
+  return error instanceof DOMException && error.name === "TimeoutError" && error !== signal?.reason;
+}
+
+/** Calls back at an abort, and returns the way to cancel. The cost does not grow with the callers. */
+export function onAbort(signal: AbortSignal, callback: () => void): () => void {
+  if (!aborts.has(signal)) {
+    const callbacks = new Set<() => void>();
+    aborts.set(signal, { callbacks, listener: () => callbacks.forEach((call) => call()) });
+  }
+  const { callbacks, listener } = aborts.get(signal)!;
+  if (callbacks.add(callback).size === 1) signal.addEventListener("abort", listener);
+  return (): void => {
+    callbacks.delete(callback);
+    if (callbacks.size === 0) signal.removeEventListener("abort", listener);
+  };
 }
 
 /**
  * Calls back once `performance.now()` has reached a time, and returns the way to cancel. A bare
- * timer can fire early, and overflows after 24 days.
+ * timer can fire early, and overflows after 24 days. One that fires far too early is a test's mock,
+ * and is believed.
  */
 export function callAt(time: number, callback: () => void): () => void {
-  const start = (): ReturnType<typeof setTimeout> =>
-    setTimeout(() => {
-      if (performance.now() >= time) callback();
-      else timer = start();
-    }, Math.min(Math.max(Math.ceil(time - performance.now()), 0), LONGEST_TIMER));
-  let timer = start();
-  return () => clearTimeout(timer);
+  let timer: ReturnType<typeof setTimeout>, isCancelled = false;
+  const finish = (): void => {
+    if (isCancelled) return;
+    const left = time - performance.now();
+    // Not by another timer, which a mock would hold back.
+    if (left > 0 && left <= TIMER_SLACK_MS) nextTurn().then(finish);
+    else callback();
+  };
+  const start = (left: number): void => {
+    timer = left > LONGEST_TIMER
+      ? setTimeout(() => start(left - LONGEST_TIMER), LONGEST_TIMER)
+      : setTimeout(finish, Math.max(Math.ceil(left), 0));
+  };
+  start(time - performance.now());
+  return (): void => {
+    isCancelled = true;
+    clearTimeout(timer);
+  };
 }
 
 export function sleep(ms: number): Promise<void> {

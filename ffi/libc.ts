@@ -136,3 +136,19 @@ export function errorText(result: number): string {
 export function nap(ms: number = 2): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
+
+/** Lets another thread have this core. */
+export function yieldCore(): void {
+  libc().sched_yield();
+}
+
+/** Settles after a trip to another thread, and so after one turn of the event loop. */
+export function roundTrip(): Promise<unknown> {
+  return libc().nothingOffThread();
+}
+
+/** Binds functions ahead of their first call, which would fail once the permission is revoked. */
+export function bindNow(names: readonly (keyof Libc)[]): void {
+  const c = libc();
+  for (const name of names) void c[name];
+}

@@ -1,11 +1,11 @@
-// What the process does at a signal.
+// Signals: what the process does at each, and who else in its job gets them.
 
 import { target } from "../platform/mod.ts";
 import { libc, retry } from "./libc.ts";
 import { Struct } from "./memory.ts";
 
-const { sigaction } = target.structs;
-const { SIG_DFL, SIG_IGN } = target.system;
+const { sigaction, sigset } = target.structs;
+const { SA_RESTART, SA_SIGINFO, SIG_BLOCK, SIG_DFL, SIG_IGN, SIG_SETMASK } = target.system;
 
 /** The number of each signal that the host has, by name. */
 export const SIGNALS: Readonly<Record<string, number>> = target.signals;
@@ -28,4 +28,89 @@ export function setAction(signal: number, action: "default" | "ignore"): () => v
 /** `kill`: signals a process, the group `-pid`, or with 0 our own. Returns 0 or minus errno. */
 export function sendSignal(pid: number, signal: number): number {
   return retry((c) => c.kill(pid, signal));
+}
+
+/** Sends a signal to this very thread, so that it has had its effect when this returns. */
+export function raiseSignal(signal: number): void {
+  libc().raise(signal);
+}
+
+/** Blocks a signal in this thread, and in the children that it starts. Returns the way back. */
+export function blockSignal(signal: number): () => void {
+  const c = libc();
+  const set = new Struct(sigset).bytes, before = new Struct(sigset).bytes;
+  set[signal - 1 >> 3] = bitOf(signal);
+  c.pthread_sigmask(SIG_BLOCK, set, before);
+  return (): void => void c.pthread_sigmask(SIG_SETMASK, before, null);
+}
+
+/** Whether a blocked signal is waiting for this thread. */
+export function isPending(signal: number): boolean {
+  const set = new Struct(sigset).bytes;
+  libc().sigpending(set);
+  return (set[signal - 1 >> 3] & bitOf(signal)) !== 0;
+}
+
+const bitOf = (signal: number): number => 1 << (signal - 1 & 7);
+
+/** A signal that is being caught. */
+export interface Trap {
+  /** Whether the signal has come since this was last asked. */
+  take(): boolean;
+  /** Puts back the action from before. */
+  end(): void;
+}
+
+/**
+ * Catches a signal without Deno's knowledge, and unlike SIG_IGN without passing that on to children.
+ *
+ * The handler has to be a C function. `siginterrupt(signal, nonzero)` takes a handler's arguments,
+ * and leaves a harmless trace: it clears the action's SA_RESTART.
+ */
+export function trapSignal(signal: number): Trap {
+  const c = libc();
+  const { sa_flags, sa_handler } = sigaction;
+  const ours = new Struct(sigaction).set(sa_flags, SA_SIGINFO | SA_RESTART);
+  const before = new Struct(sigaction), current = new Struct(sigaction);
+  const handler = BigInt(Deno.UnsafePointer.value(c.siginterruptAddress));
+  new DataView(ours.bytes.buffer).setBigUint64(sa_handler.offset, handler, true);
+  c.sigaction(signal, ours.bytes, before.bytes);
+  // The program's first listener installs Deno's handler over ours, and that must stay.
+  const isInPlace = (): boolean => {
+    c.sigaction(signal, null, current.bytes);
+    return current.get(sa_handler) === ours.get(sa_handler);
+  };
+  return {
+    take(): boolean {
+      const hasCome = isInPlace() && (current.get(sa_flags) & SA_RESTART) === 0;
+      if (hasCome) c.sigaction(signal, ours.bytes, null);
+      return hasCome;
+    },
+    end(): void {
+      if (isInPlace()) c.sigaction(signal, before.bytes, null);
+    },
+  };
+}
+
+/** Whether a shell that could continue the job is waiting for our parent, and not for us. */
+export function hasParentInJob(): boolean {
+  const c = libc();
+  const group = c.getpgrp();
+  if (group === c.getsid(0)) return false;
+  // A shell with job control leads a group of its own.
+  return group === Deno.ppid || c.kill(-Deno.ppid, 0) < 0;
+}
+
+/** Whether we have a child in our own job, which the terminal's keys signal along with us. */
+export function hasChildInJob(): boolean {
+  const { P_PGID, WEXITED, WNOHANG, WNOWAIT } = target.system;
+  const found = new Struct(target.structs.siginfo).bytes;
+  return retry((c) => c.waitid(P_PGID, c.getpgrp(), found, WEXITED | WNOHANG | WNOWAIT)) === 0;
+}
+
+/** A value that changes whenever a child is reaped, by whomever in this process. */
+export function reapedChildren(): string {
+  const usage = new Struct(target.structs.rusage).bytes;
+  libc().getrusage(target.system.RUSAGE_CHILDREN, usage);
+  return usage.join();
 }

@@ -132,7 +132,7 @@ export function whenOf(action: string, { when = TCSADRAIN }: UpdateOptions = {})
 export function edited(action: string, before: Termios, edit: (t: Termios) => void): Termios {
   const t = copyTermios(before);
   const returned: unknown = edit(t);
-  if (typeof returned === "object" && returned !== null && returned !== t) {
+  if (isMeantAsResult(returned, t)) {
     throw new TypeError(
       `Cannot ${action}: edit must change its argument in place and at once, ` +
         `but it returned ${show(returned)}`,
@@ -141,6 +141,15 @@ export function edited(action: string, before: Termios, edit: (t: Termios) => vo
   checkTermios(action, t);
   checkNoRate(action, t, before);
   return t;
+}
+
+/** Whether an edit has returned new settings or a promise, and not just its last expression. */
+function isMeantAsResult(returned: unknown, t: Termios): boolean {
+  if (typeof returned !== "object" || returned === null || returned === t) return false;
+  if (Array.isArray(returned)) return returned !== t.cc && returned.length === t.cc.length;
+  const keys = Object.keys(returned);
+  const isBlank = keys.length === 0 && Object.getPrototypeOf(returned) === Object.prototype;
+  return isBlank || "then" in returned || keys.some((key) => key in t);
 }
 
 /** Writes checked settings. If the device does not take them all, puts `before` back and throws. */
@@ -190,6 +199,10 @@ export function findRejected(wanted: Termios, actual: Termios): RejectedSetting[
     rejected.push({ name: "line", wanted: wanted.line, actual: actual.line });
   }
   return rejected;
+}
+
+export function isSame(a: Termios, b: Termios): boolean {
+  return findRejected(a, b).length === 0;
 }
 
 /** The error that lists what a device did not take, and what is `stuck` since the rollback. */

@@ -16,8 +16,8 @@
  */
 
 export { openTerminal } from "./controlling.ts";
-export { handOver } from "./hand_over.ts";
+export { handOver, type HandOverOptions } from "./hand_over.ts";
 export { cbreak, enterMode, type Mode, type ModeOptions, noEcho, raw } from "./modes.ts";
-export { readPassword } from "./password.ts";
+export { type PasswordOptions, readPassword } from "./password.ts";
 export { restoreOnSignals, suspend } from "./signals.ts";
 export { watchSize, type WatchSizeOptions } from "./size.ts";

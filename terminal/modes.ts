@@ -1,12 +1,21 @@
 // The ways to enter a mode.
 
+import {
+  allTerminals,
+  type Reason,
+  runAll,
+  type Terminal,
+  terminalOf,
+} from "../device/terminal.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { whenOf } from "../posix/attributes.ts";
 import { checkOptional, checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
+import { callError, NotATerminalError, terminalError } from "../posix/errors.ts";
 import { cfmakecbreak, cfmakeraw, copyTermios } from "../posix/termios.ts";
-import { ENTER, type Layer, type Recipe } from "./layer.ts";
-import { push, remove } from "./stack.ts";
+import { leaveDenoRaw } from "./deno_raw.ts";
+import { ENTER, Layer, type ModeSpec } from "./layer.ts";
 
 /** Options of every mode. */
 export interface ModeOptions {
@@ -16,8 +25,19 @@ export interface ModeOptions {
   leave?: string;
   /** Called when the mode is back after a stop, a `handOver` or the background. Redraw here. */
   onResume?: () => void;
-  /** As for `tcsetattr`, for entering. The default, `TCSADRAIN`, discards no typed key. */
+  /**
+   * As for `tcsetattr`, for entering. The default discards no typed key.
+   *
+   * @default {TCSADRAIN}
+   */
   when?: number;
+  /**
+   * Whether to drop unread input each time the mode is left, such as mouse reports that the shell
+   * would take for keys.
+   *
+   * @default {false}
+   */
+  dropInput?: boolean;
 }
 
 /**
@@ -27,16 +47,32 @@ export interface ModeOptions {
 export interface Mode extends Disposable {
   /** The settings from before the mode. */
   readonly previous: Termios;
-  /** Ends the mode. A second call does nothing. */
+  /** False during a hand-over, in the background and once it has ended. Do not draw then. */
+  readonly active: boolean;
+  /**
+   * Ends the mode, after the writes that are queued. A second call does nothing, and a terminal that
+   * has hung up is no error.
+   *
+   * @example
+   * ```ts
+   * import { raw } from "@tty/termios/terminal";
+   *
+   * const mode = raw();
+   * mode.restore();
+   * ```
+   */
   restore(): void;
 }
 
-const KEYS = ["enter", "leave", "onResume", "when"];
+const KEYS = ["enter", "leave", "onResume", "when", "dropInput"];
 const { ECHO, ECHONL } = target.lflag;
 
 /**
  * Enters a mode of your own. As with `updateAttributes`, all of `edit` holds or it throws. `edit`
  * runs again if a mode outside this one ends first, so it should only change its argument.
+ *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {SettingsRejectedError} If the terminal does not take all of the edit.
  *
  * @example
  * ```ts
@@ -51,21 +87,54 @@ export function enterMode(fd: Fd, edit: (t: Termios) => void, options: ModeOptio
   const number = descriptorOf(ENTER, fd);
   checkType(ENTER, "edit", edit, "function");
   checkOptions(ENTER, options, KEYS);
-  const { enter, leave, onResume } = options;
+  const { enter, leave, onResume, dropInput } = options;
   checkOptional(ENTER, "enter", enter, "string");
   checkOptional(ENTER, "leave", leave, "string");
   checkOptional(ENTER, "onResume", onResume, "function");
-  return startMode(number, { edit, when: whenOf(ENTER, options), enter, leave, onResume });
+  checkOptional(ENTER, "dropInput", dropInput, "boolean");
+  const when = whenOf(ENTER, options);
+  return startMode(number, { edit, when, enter, leave, onResume, dropInput });
 }
 
 /** `enterMode`, for arguments that are known to be good. */
-export function startMode(fd: number, recipe: Recipe): Mode {
-  return new Handle(push(fd, recipe));
+export function startMode(fd: number, spec: ModeSpec): Mode {
+  const found = settingsToChange(fd);
+  const terminal = terminalOf(fd);
+  const layer = new Layer(terminal, fd, found, spec);
+  try {
+    terminal.push(layer, fd);
+  } catch (error) {
+    layer.end(undefined);
+    throw error;
+  }
+  return new Handle(terminal, layer, found);
+}
+
+/**
+ * Takes out of force the modes of some terminals, by default of all, and then a prompt library's raw
+ * mode on stdin. Returns the way to bring them back.
+ */
+export function stepOutOfModes(why: Reason, only?: readonly Terminal[]): () => void {
+  const steps = (only ?? allTerminals()).toReversed().map((terminal) => terminal.stepOut(why));
+  if (!only || only.some(({ isStdin }) => isStdin)) steps.push(leaveDenoRaw());
+  return (): void => runAll(steps.reverse());
+}
+
+function settingsToChange(fd: number): Termios {
+  const found = settings.get(fd);
+  if (typeof found !== "number") return found;
+  const error = terminalError(ENTER, "tcgetattr", found, { fd });
+  if (!(error instanceof NotATerminalError) || fd > 2) throw error;
+  const why = `descriptor ${fd} is not a terminal; for keys in a pipeline, use openTerminal()`;
+  throw callError(ENTER, "tcgetattr", found, { fd }, why, NotATerminalError);
 }
 
 /**
  * Enters raw mode: every key arrives at once as bytes, Ctrl-C too, with no echo. It is `cfmakeraw`
  * with `oflag` kept, so that `console.log` still works.
+ *
+ * @param fd The terminal, `Deno.stdin` by default.
+ * @throws {NotATerminalError} If that is a file or a pipe. Use {@linkcode openTerminal} then.
  *
  * @example
  * ```ts
@@ -82,6 +151,9 @@ export function raw(fd: Fd = Deno.stdin, options?: ModeOptions): Mode {
 /**
  * Enters cbreak mode: keys arrive at once, with no echo, but Ctrl-C and Ctrl-Z still send signals.
  *
+ * @param fd The terminal, `Deno.stdin` by default.
+ * @throws {NotATerminalError} If that is a file or a pipe. Use {@linkcode openTerminal} then.
+ *
  * @example
  * ```ts
  * import { cbreak, restoreOnSignals } from "@tty/termios/terminal";
@@ -96,6 +168,9 @@ export function cbreak(fd: Fd = Deno.stdin, options?: ModeOptions): Mode {
 
 /**
  * Turns echo off, and leaves line editing as it is.
+ *
+ * @param fd The terminal, `Deno.stdin` by default.
+ * @throws {NotATerminalError} If that is a file or a pipe. Use {@linkcode openTerminal} then.
  *
  * @example
  * ```ts
@@ -119,11 +194,13 @@ function hideInput(t: Termios): void {
 }
 
 class Handle implements Mode {
+  readonly #terminal: Terminal;
   readonly #layer: Layer;
   /** Stands in for `previous` until a job in the background has seen its own settings. */
   readonly #found: Termios;
 
-  constructor({ layer, found }: { layer: Layer; found: Termios }) {
+  constructor(terminal: Terminal, layer: Layer, found: Termios) {
+    this.#terminal = terminal;
     this.#layer = layer;
     this.#found = found;
   }
@@ -132,9 +209,13 @@ class Handle implements Mode {
     return copyTermios(this.#layer.previous ?? this.#found);
   }
 
-  readonly restore = (): void => remove(this.#layer);
+  get active(): boolean {
+    return this.#layer.isActive;
+  }
+
+  readonly restore = (): void => this.#terminal.remove(this.#layer);
 
   [Symbol.dispose](): void {
-    remove(this.#layer);
+    this.#terminal.remove(this.#layer);
   }
 }

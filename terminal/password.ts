@@ -1,21 +1,28 @@
 // Asking for a password.
 
-import type { Device } from "../device/device.ts";
-import { checkWait, sleep, timeoutError, type Wait } from "../device/wait.ts";
-import { read } from "../ffi/descriptors.ts";
-import { libc } from "../ffi/libc.ts";
-import { SIGNALS } from "../ffi/signals.ts";
+import type { Channel } from "../device/channel.ts";
+import { PARKED, type Steps } from "../device/queue.ts";
+import { checkWait, isTimeout, sleep, timeoutError, type Wait } from "../device/wait.ts";
+import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
-import { getAttributes } from "../posix/attributes.ts";
+import { getAttributes, whenOf } from "../posix/attributes.ts";
 import { checkType } from "../posix/check.ts";
 import { cfmakecbreak } from "../posix/termios.ts";
-import { openTerminal } from "./controlling.ts";
-import { pauseReads } from "./hand_over.ts";
-import { type Mode, startMode } from "./modes.ts";
-import { type Command, Secret } from "./secret.ts";
+import { openUsersChannel } from "./controlling.ts";
+import { type Command, LineEditor } from "./line_editor.ts";
+import { type Mode, startMode, stepOutOfModes } from "./modes.ts";
 import { suspend } from "./signals.ts";
-import { stepOut } from "./stack.ts";
+
+/** Options of {@linkcode readPassword}. */
+export interface PasswordOptions extends Wait {
+  /**
+   * As for `tcsetattr`. `TCSAFLUSH` drops what was typed before the prompt.
+   *
+   * @default {TCSADRAIN}
+   */
+  when?: number;
+}
 
 const ACTION = "read a password";
 
@@ -25,12 +32,18 @@ const QUIET_MS = 50, DROP_MS = 2000;
 const DELIVERY_MS = 100;
 
 /**
- * Shows a prompt on the controlling terminal, and reads a line of up to 1 MiB with no echo. The
- * erase and kill keys work. However it ends, no part of the line is left for the shell.
+ * Shows a prompt on the user's terminal, and reads a line with no echo. The erase and kill keys work,
+ * and escape sequences, such as the marks around a paste, are no part of the text. However it ends,
+ * none of the line is left for the shell. Calls that overlap are served in order.
  *
- * It needs no guard: at Ctrl-C it restores the terminal and then sends SIGINT, and if the program
- * lives through that, it throws `Deno.errors.Interrupted`. Ctrl-D on an empty line throws
- * `Deno.errors.UnexpectedEof`.
+ * It needs no guard: at Ctrl-C it restores the terminal and then sends SIGINT.
+ *
+ * @throws {Deno.errors.Interrupted} If the program lives through that signal.
+ * @throws {Deno.errors.UnexpectedEof} At Ctrl-D on an empty line.
+ * @throws {DOMException} Named `TimeoutError`, at the timeout. By default there is none.
+ * @throws {RangeError} If the line is longer than 1 MiB.
+ * @throws {TypeError} If it is not UTF-8.
+ * @throws {NotATerminalError} If the process has no terminal.
  *
  * @example
  * ```ts
@@ -39,44 +52,82 @@ const DELIVERY_MS = 100;
  * const password = await readPassword("Password: ", { timeout: 60_000 });
  * ```
  */
-export async function readPassword(prompt: string, wait?: Wait): Promise<string> {
+export async function readPassword(prompt: string, options?: PasswordOptions): Promise<string> {
   checkType(ACTION, "prompt", prompt, "string");
-  checkWait(ACTION, wait);
-  wait?.signal?.throwIfAborted();
-  const secret = new Secret();
-  const command = await ask(prompt, secret, wait ?? {});
+  checkWait(ACTION, options, ["when"]);
+  const when = whenOf(ACTION, options);
+  options?.signal?.throwIfAborted();
+  const editor = new LineEditor();
+  const command = await ask(prompt, editor, when, options ?? {});
 
   if (command === "end") throw new Deno.errors.UnexpectedEof(`Cannot ${ACTION}: the input ended`);
   if (command !== "enter") {
     await signalJob(command === "quit" ? SIGNALS.SIGQUIT : SIGNALS.SIGINT);
     throw new Deno.errors.Interrupted(`Cannot ${ACTION}: the user interrupted it`);
   }
-  return secret.text(ACTION);
+  return editor.text(ACTION);
 }
 
-async function ask(prompt: string, secret: Secret, wait: Wait): Promise<Command> {
-  const terminal = openTerminal();
-  const resumeOthers = pauseReads(({ fd, isControlling }) => isControlling && fd !== terminal.fd);
+async function ask(prompt: string, editor: LineEditor, when: number, wait: Wait): Promise<Command> {
+  const channel = openUsersChannel();
+  const { terminal, input } = channel;
+  const run = limitedBy(wait, channel);
+  const endTurn = terminal.takeTurn(channel);
   let mode: Mode | undefined, command: Command | undefined;
   try {
+    if (!terminal.hasTurn(channel)) await run(awaitTurn(channel));
+    if (when === target.other.TCSAFLUSH) terminal.dropInput();
+    terminal.gatherInput(channel);
     const { OPOST, ONLCR } = target.oflag;
-    const translates = (~getAttributes(ACTION, terminal.fd).oflag & (OPOST | ONLCR)) === 0;
-    mode = startMode(terminal.fd, {
+    const translates = (~getAttributes(ACTION, channel.fd).oflag & (OPOST | ONLCR)) === 0;
+    const current = mode = startMode(channel.fd, {
       edit: hideKeys,
-      when: target.other.TCSADRAIN,
-      isSecret: true,
+      when,
+      isPrompt: true,
       enter: prompt,
       leave: translates ? "\n" : "\r\n",
       // The prompt is back, so the user starts again.
-      onResume: () => secret.clear(),
+      onResume(): void {
+        editor.reset();
+        cc = current.previous.cc;
+      },
     });
-    return command = await readKeys(terminal, mode, secret, wait);
+    let { cc } = current.previous;
+    const type = (byte: number): boolean => (command = editor.type(byte, cc)) !== undefined;
+    while (await run(input.feed(ACTION, type))) {
+      if (command !== "suspend") return command!;
+      editor.reset();
+      await dropInput(channel);
+      suspend();
+    }
+    return command = "end";
   } finally {
-    if (mode && command !== "enter" && command !== "end") await dropInput(terminal);
-    mode?.restore();
-    resumeOthers();
-    await terminal.close();
+    if (mode && command !== "enter" && command !== "end") await dropInput(channel);
+    else terminal.unread(Uint8Array.from([...editor.rest, ...input.takeBuffered()]));
+    try {
+      mode?.restore();
+    } finally {
+      endTurn();
+      await channel.close();
+    }
   }
+}
+
+/** Runs reads that share one timeout. */
+function limitedBy(wait: Wait, { input }: Channel): <T>(steps: Steps<T>) => Promise<T> {
+  const { timeout = Infinity, signal } = wait;
+  const deadline = performance.now() + timeout;
+  return (steps) => {
+    const left = Math.max(deadline - performance.now(), 0);
+    return input.queue.run(ACTION, steps, { timeout: left, signal }).catch((error: unknown) => {
+      throw isTimeout(error, signal) ? timeoutError(ACTION, timeout) : error;
+    });
+  };
+}
+
+/** The turn resumes the channel's reads, which retries this. */
+function* awaitTurn(channel: Channel): Steps<void> {
+  while (!channel.terminal.hasTurn(channel)) yield PARKED;
 }
 
 function hideKeys(t: Termios): void {
@@ -85,50 +136,19 @@ function hideKeys(t: Termios): void {
   t.iflag &= ~(target.iflag.IGNCR | target.iflag.ISTRIP);
 }
 
-async function readKeys(
-  terminal: Device,
-  mode: Mode,
-  secret: Secret,
-  wait: Wait,
-): Promise<Command> {
-  const { timeout = Infinity, signal } = wait;
-  const deadline = performance.now() + timeout;
-  // Byte by byte, so that keys typed after Enter stay for whoever reads next.
-  const key = new Uint8Array(1);
-  while (true) {
-    const left = Math.max(deadline - performance.now(), 0);
-    const count = await terminal.read(key, { timeout: left, signal }).catch((error: unknown) => {
-      throw isTimeout(error) && !signal?.aborted ? timeoutError(ACTION, timeout) : error;
-    });
-    if (count === null) return "end";
-    const { cc } = mode.previous;
-    let command: Command | undefined;
-    // A promise for each byte would make a long paste slow.
-    do command = secret.type(key[0], cc); while (!command && read(terminal.fd, key) === 1);
-    if (command === "suspend") {
-      secret.clear();
-      await dropInput(terminal);
-      suspend();
-    } else if (command) return command;
-  }
-}
-
 /** Reads on with echo still off, because the rest of a paste may be on its way. */
-async function dropInput(terminal: Device): Promise<void> {
+async function dropInput({ input }: Channel): Promise<void> {
   const buffer = new Uint8Array(4096);
   const end = performance.now() + DROP_MS;
-  const drop = (): Promise<number | null> => terminal.read(buffer, { timeout: QUIET_MS });
+  const drop = (): Promise<number | null> =>
+    input.queue.run(ACTION, input.read(ACTION, buffer), { timeout: QUIET_MS });
   while (performance.now() < end && await drop().catch(() => null) !== null);
 }
 
 /** Signals the whole job, as the key would have. Any mode around the prompt is left first. */
 async function signalJob(signal: number): Promise<void> {
-  const comeBack = stepOut();
-  libc().kill(0, signal);
+  const comeBack = stepOutOfModes("hand-over");
+  sendSignal(0, signal);
   await sleep(DELIVERY_MS);
   comeBack();
-}
-
-function isTimeout(error: unknown): boolean {
-  return error instanceof DOMException && error.name === "TimeoutError";
 }

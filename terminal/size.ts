@@ -7,7 +7,7 @@ import { checkOptions, descriptorOf, type Fd } from "../posix/check.ts";
 import { tcgetwinsize, type WinSize } from "../posix/control.ts";
 import { DisconnectedError } from "../posix/errors.ts";
 import { openTerminal } from "./controlling.ts";
-import { listen } from "./listen.ts";
+import { listen } from "./signals.ts";
 
 /** Options of {@linkcode watchSize}. */
 export interface WatchSizeOptions {
@@ -22,8 +22,11 @@ const POLL_MS = 100;
  * Yields a terminal's size now, and then at each change. A slow consumer gets the latest. It ends
  * when the terminal hangs up.
  *
- * The controlling terminal, which is the default, is followed by its signals, and that does not
- * keep the process alive. Any other terminal sends none, so it is polled ten times a second.
+ * The controlling terminal is followed by its signals. Any other sends none, so it is polled ten
+ * times a second, which keeps the process alive if you named that terminal.
+ *
+ * @param fd The terminal, by default the user's.
+ * @throws {NotATerminalError} From the iteration, if there is no such terminal.
  *
  * @example
  * ```ts
@@ -37,23 +40,27 @@ export function watchSize(fd?: Fd, options: WatchSizeOptions = {}): AsyncIterabl
   if (fd !== undefined) descriptorOf(ACTION, fd);
   checkOptions(ACTION, options, ["signal"]);
   checkSignal(ACTION, options.signal);
-  return fd === undefined ? watchControlling(options.signal) : watch(fd, options.signal);
+  return fd === undefined ? watchControlling(options.signal) : watch(fd, options.signal, true);
 }
 
 async function* watchControlling(signal: AbortSignal | undefined): AsyncGenerator<WinSize> {
   if (signal?.aborted) return;
   const terminal = openTerminal();
   try {
-    yield* watch(terminal, signal);
+    yield* watch(terminal, signal, false);
   } finally {
     await terminal.close();
   }
 }
 
-async function* watch(fd: Fd, signal: AbortSignal | undefined): AsyncGenerator<WinSize> {
+async function* watch(
+  fd: Fd,
+  signal: AbortSignal | undefined,
+  keepsAlive: boolean,
+): AsyncGenerator<WinSize> {
   if (signal?.aborted) return;
   let resolve: (() => void) | undefined;
-  const unsubscribe = subscribe(descriptorOf(ACTION, fd), () => resolve?.());
+  const unsubscribe = subscribe(descriptorOf(ACTION, fd), keepsAlive, () => resolve?.());
   const stop = (): void => {
     unsubscribe.splice(0).forEach((undo) => undo());
     signal?.removeEventListener("abort", stop);
@@ -78,9 +85,10 @@ async function* watch(fd: Fd, signal: AbortSignal | undefined): AsyncGenerator<W
 }
 
 /** Calls back whenever the size may have changed. Returns the steps that end this. */
-function subscribe(fd: number, look: () => void): (() => void)[] {
+function subscribe(fd: number, keepsAlive: boolean, check: () => void): (() => void)[] {
   // A stopped job misses the SIGWINCH.
-  if (isControlling(fd)) return [listen("SIGWINCH", look), listen("SIGCONT", look)];
-  const timer = setInterval(look, POLL_MS);
+  if (isControlling(fd)) return [listen("SIGWINCH", check), listen("SIGCONT", check)];
+  const timer = setInterval(check, POLL_MS);
+  if (!keepsAlive) Deno.unrefTimer(timer);
   return [() => clearInterval(timer)];
 }

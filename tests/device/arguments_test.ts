@@ -28,7 +28,7 @@ const BAD_CALLS = [
   ["read", [], TypeError, "buffer must be a Uint8Array, got undefined"],
   ["read", [new ArrayBuffer(4)], TypeError, "buffer"],
   ["read", [new Uint16Array(4)], TypeError, "buffer"],
-  ["read", [buffer, { limit: 1 }], TypeError, 'unknown key "limit"'],
+  ["read", [buffer, { most: 1 }], TypeError, 'unknown key "most"'],
   ["readExactly", [-1], RangeError, "count must be an integer from 0 to 2147483647, got -1"],
   ["readExactly", [1.5], RangeError, "got 1.5"],
   ["readExactly", [2 ** 31], RangeError, "got 2147483648"],

@@ -96,3 +96,20 @@ Deno.test("handOver survives a hang-up while it is away", async () => {
   assertEquals(await handOver(() => pty.master.close().then(() => "done")), "done");
   assertEquals(await pty.slave.read(new Uint8Array(1), wait), null);
 });
+
+Deno.test("with `only`, one terminal or port is handed over, and the others go on", async () => {
+  await using lent = openPty();
+  await using kept = openPty();
+  stty(lent.slave, "raw -echo");
+  using mode = raw(kept.slave);
+  const pending = lent.slave.readExactly(1, wait);
+  await handOver(async () => {
+    await using child = await openDevice(lent.path);
+    await Promise.all([lent.master.write("c"), kept.master.write("k")]);
+    assertEquals([mode.active, text(await kept.slave.readExactly(1, wait))], [true, "k"]);
+    assertEquals(text(await child.readExactly(1, wait)), "c");
+  }, { only: lent.slave });
+  await lent.master.write("p");
+  assertEquals(text(await pending), "p");
+  await assertRejects(() => handOver(() => {}, { one: 0 } as never), TypeError, '"one"');
+});

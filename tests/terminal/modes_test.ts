@@ -5,9 +5,9 @@ import { openDevice } from "../../device/mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { applyWords, stty } from "../../stty/mod.ts";
-import { cbreak, enterMode, noEcho, raw } from "../../terminal/mod.ts";
+import { cbreak, enterMode, handOver, noEcho, raw } from "../../terminal/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
-import { PATIENCE_MS } from "../support/deadline.ts";
+import { PATIENCE_MS, until } from "../support/deadline.ts";
 import { failWith, replaceInLibc } from "../support/libc.ts";
 import { cc, linux, needs } from "../support/needs.ts";
 import { kernelSettings } from "../support/witness.ts";
@@ -201,4 +201,42 @@ Deno.test("a mode on a file is a NotATerminalError", () => {
   } finally {
     closeSync(fd);
   }
+});
+
+Deno.test("a mode is active only while it is in force", async () => {
+  await using pty = openPty();
+  const mode = raw(pty.slave);
+  const states = [mode.active, await handOver(() => mode.active), mode.active];
+  mode.restore();
+  assertEquals([...states, mode.active], [true, false, true, false]);
+});
+
+Deno.test("with dropInput, neither the system nor a device keeps input past the mode", async () => {
+  await using pty = openPty();
+  const mode = raw(pty.slave, { dropInput: true });
+  for (const leave of [() => handOver(() => {}), mode.restore]) {
+    pty.slave.unread(Uint8Array.of(1));
+    await pty.master.write("\x1b[<35;1;1M");
+    await until(() => pty.slave.queued().input === 11, "the report");
+    await leave();
+    assertEquals(pty.slave.queued().input, 0);
+  }
+});
+
+for (const [near, far] of [["slave", "master"], ["master", "slave"]] as const) {
+  Deno.test(`closing a ${near} that has a mode hangs up the other end`, async () => {
+    await using pty = openPty();
+    const mode = raw(pty[near]);
+    await pty[near].close();
+    assertEquals([await pty[far].read(new Uint8Array(1), wait), mode.active], [null, false]);
+  });
+}
+
+Deno.test("a frame comes whole before `leave`, even with the master in the same thread", async () => {
+  await using pty = openPty();
+  const mode = raw(pty.slave, marks("a"));
+  const frame = "#".repeat(200_000);
+  const writing = pty.slave.write(frame);
+  mode.restore();
+  assertEquals([await shown(pty), await writing], [`<a>${frame}</a>`, frame.length]);
 });

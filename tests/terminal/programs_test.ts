@@ -56,15 +56,11 @@ Deno.test("handOver pauses a read of the controlling terminal that has no mode",
   await session.waitFor("read two");
 });
 
-Deno.test("Deno's setRaw inside a mode keeps it, but Deno's exit then puts the mode back", async () => {
-  await using session = await run("setRaw");
-  await session.waitFor("same=true.");
-  assertEquals(await session.status(), 0);
-  assert(session.isRaw, "This limit is gone: take it out of the guide");
-});
-
 for (
-  const [name, cure] of [["setRawFirst", "before the mode"], ["setRawInHandOver", "in handOver"]]
+  const [name, cure] of [["setRaw", "inside a mode"], ["setRawFirst", "before the mode"], [
+    "setRawInHandOver",
+    "in handOver",
+  ]]
 ) {
   Deno.test(`with Deno's first setRaw ${cure}, the terminal is restored at exit`, async () => {
     await using session = await run(name);

@@ -5,7 +5,7 @@ const EMPTY = new Uint8Array();
 /** Storage larger than this is let go once it is empty. */
 const KEPT_SIZE = 64 * 1024;
 
-export class Held {
+export class ReadBuffer {
   #storage: Uint8Array<ArrayBuffer> = EMPTY;
   #start = 0;
   #end = 0;

@@ -1,0 +1,96 @@
+// Who gets what the user has typed ahead.
+import { assertEquals } from "@std/assert";
+import { tcgetattr } from "../../mod.ts";
+import { openPty } from "../../pty/mod.ts";
+import { LineEditor } from "../../terminal/line_editor.ts";
+import { native, needs } from "../support/needs.ts";
+import { assertEnds, said, start } from "./fixtures/company_session.ts";
+
+for (const way of ["string", "function"]) {
+  Deno.test(`a paste goes on from readUntil (by a ${way}) to readPassword, and back`, async () => {
+    await using session = await start(["login", way]);
+    await session.waitFor("<in>");
+    await session.type("kim\rpear\rmore.");
+    assertEquals(await said(session), ["kim\r", "pear", "more."]);
+    await assertEnds(session);
+  });
+}
+
+Deno.test(needs("with TCSAFLUSH, a password is only what follows its prompt", native), async () => {
+  await using session = await start(["login", "flush"]);
+  await session.waitFor("<in>");
+  await session.type("kim\rearly\r");
+  await session.waitFor("Password: ");
+  await session.type("late\r.");
+  assertEquals(await said(session), ["kim\r", "late", "."]);
+});
+
+for (const [way, left] of [["keep", "make"], ["drop", ""]]) {
+  Deno.test(`what follows a frame is the shell's, unless the mode drops it (${way})`, async () => {
+    await using session = await start(["confirm", way]);
+    await session.waitFor("<in>");
+    await session.type("ymake");
+    await assertEnds(session);
+    // Linux makes a line of what was waiting when the mode ended.
+    assertEquals(await session.leftForShell(), left);
+  });
+}
+
+for (const [name, keys] of [["typed", "a\rb\r"], ["pasted", "\x1b[200~a\rb\r\x1b[201~"]]) {
+  Deno.test(
+    needs(`two readPassword calls at once are served in order (${name})`, native),
+    async () => {
+      await using session = await start(["twoPasswords"]);
+      await session.waitFor("First: ");
+      await session.type(keys);
+      await session.waitFor("Second: ");
+      assertEquals(await said(session), ["a", "b"]);
+      await assertEnds(session);
+      assertEquals(await session.leftForShell(), "");
+    },
+  );
+}
+
+async function passwordOf(...bursts: string[]) {
+  await using pty = openPty();
+  const { cc } = tcgetattr(pty.slave), editor = new LineEditor();
+  for (const burst of bursts) {
+    for (const byte of new TextEncoder().encode(burst)) {
+      const command = editor.type(byte, cc);
+      if (command) return command === "enter" ? editor.text("read") : command;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 60));
+  }
+}
+
+for (
+  const [name, keys, expected] of [
+    ["a bracketed paste", "\x1b[200~pé[A~\x1b[201~r\r", "pé[A~r"],
+    ["a paste that ends in a new line", "\x1b[200~pear\n\x1b[201~", "pear"],
+    ["arrows and function keys", "a\x1b[D\x1bOA\x1b[1;5C\x1b[15~\x1b[[A\x1b[2$\x1bO2Pb\r", "ab"],
+    ["focus and size reports", "a\x1b[I\x1b[O\x1b[48;24;80;0;0t\x1b[?2026;2$yb\r", "ab"],
+    ["mouse reports", "a\x1b[<35;10;20M\x1b[M#!~\x1b[32;10;20Mb\r", "ab"],
+    [
+      "answers to queries",
+      "a\x1b]11;rgb:00/00/00\x07\x1bP>|xterm\x1b\\\x1b_Gi=1;OK\x1b\\b\r",
+      "ab",
+    ],
+    ["a long answer", `a\x1b]52;c;${"A".repeat(5000)}\x07b\r`, "ab"],
+    ["a key with Alt", "a\x1bxb\r", "ab"],
+    ["the keypad in application mode", "\x1bOq\x1bOy\x1bOk\x1bOM", "19+"],
+    ["modifyOtherKeys", "\x1b[27;2;33~a\x1b[27;3;120~\r", "!a"],
+    ["kitty's keys", "\x1b[97u\x1b[97;1:3u\x1b[57441;2u\x1b[49:33;2u\x1b[98;2u\x1b[13u", "a!B"],
+    ["kitty's text and editing", "\x1b[101;;233ux\x1b[127u\x1b[57400u\x1b[27u\x1b[?1u\r", "é1"],
+    ["kitty's Ctrl-C", "a\x1b[99;5u", "interrupt"],
+    ["Ctrl-C inside a sequence", "a\x1b]11;\x03", "interrupt"],
+    ["Enter after Escape", "a\x1b\r", "a"],
+  ]
+) {
+  Deno.test(`a password is only the text, with ${name}`, async () => {
+    assertEquals(await passwordOf(keys), expected);
+  });
+}
+
+Deno.test("the Escape key takes no later key along, and a sequence may come in parts", async () => {
+  assertEquals(await passwordOf("a\x1b", "b\x1b", "[Dc\r"), "abc");
+});
