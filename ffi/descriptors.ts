@@ -4,7 +4,7 @@ import { target } from "../platform/mod.ts";
 import { hostLibc, libc, orErrno, retry } from "./libc.ts";
 import { fromCString, toCString } from "./memory.ts";
 
-const { EINTR } = target.errno;
+const { EINTR, ERANGE } = target.errno;
 const { F_DUPFD_CLOEXEC, F_GETFL, F_SETFD, F_SETFL, FD_CLOEXEC, PATH_MAX } = target.system;
 const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDWR } = target.system;
 
@@ -46,7 +46,7 @@ export function ioctl(fd: number, request: number, argument: Uint8Array | null =
     : retry((c) => c.ioctl(fd, request, argument));
 }
 
-function fcntl(fd: number, command: number, value: number): number {
+function fcntl(fd: number, command: number, value: number | bigint): number {
   const argument = BigInt(value);
   return hostLibc.abi.padsVariadics
     ? retry((c) => c.fcntl(fd, command, 0, 0, 0, 0, 0, 0, argument))
@@ -80,11 +80,22 @@ export function isTerminal(fd: number): boolean {
 
 /** The path of a terminal, or with `ptsname_r` that of a pty master's slave. */
 export function pathOf(fd: number, call: "ttyname_r" | "ptsname_r" = "ttyname_r"): string | number {
-  const path = new Uint8Array(PATH_MAX);
+  const path = new Uint8Array(new ArrayBuffer(PATH_MAX));
   const size = BigInt(PATH_MAX);
   // These return the error number, except Apple's ptsname_r, which returns -1 and sets errno.
   const result = orErrno(libc()[call](fd, path, size));
-  return result === 0 ? fromCString(path) : -Math.abs(result);
+  const isFound = result === 0 || (result === ERANGE && askKernelForPath(fd, path));
+  return isFound ? fromCString(path) : -Math.abs(result);
+}
+
+/**
+ * Apple's `ttyname_r` searches /dev, and gives ERANGE if it has no descriptor left to open that
+ * with. It does so for a pty master too, whose path leads to another pty at each open.
+ */
+function askKernelForPath(fd: number, path: Uint8Array<ArrayBuffer>): boolean {
+  if (!("F_GETPATH" in target.system) || slaveOf(fd) !== undefined) return false;
+  const address = Deno.UnsafePointer.value(Deno.UnsafePointer.of(path));
+  return fcntl(fd, target.system.F_GETPATH, address) === 0;
 }
 
 /** The path of the slave, if this is a pty master. */

@@ -32,7 +32,11 @@ export function libc<C extends Libc = Libc>(): C {
  * allocates in between can overwrite errno.
  */
 export function orErrno(result: number): number {
-  return result < 0 ? -errnoCell[0] : result;
+  if (result >= 0) return result;
+  const errno = errnoCell[0];
+  if (errno > 0) return -errno;
+  // A failure must stay one. Negative numbers are macOS's kernel asking itself to try again.
+  return errno < 0 ? -target.errno.EAGAIN : -target.errno.EIO;
 }
 
 /** Makes a call, again if a signal interrupts it. Returns its result, or minus errno. */

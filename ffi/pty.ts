@@ -10,10 +10,20 @@ export interface Failure {
   readonly result: number;
 }
 
+/** On macOS, two opens at once can pick the same pty, and the loser must try again. */
+const MOST_TRIES = 100;
+
+function openMaster(): number {
+  const { O_CLOEXEC, O_NOCTTY, O_RDWR } = target.system;
+  for (let tries = 1;; tries++) {
+    const master = retry((c) => c.posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
+    if (master !== -target.errno.EAGAIN || tries === MOST_TRIES) return master;
+  }
+}
+
 /** Opens both ends of a new pty, non-blocking and not inherited. A failure leaves nothing open. */
 export function openPtyPair(): { master: number; slave: number; path: string } | Failure {
-  const { O_CLOEXEC, O_NOCTTY, O_RDWR } = target.system;
-  const master = retry((c) => c.posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
+  const master = openMaster();
   if (master < 0) return { syscall: "posix_openpt", result: master };
   const fail = (syscall: string, result: number): Failure => {
     close(master);

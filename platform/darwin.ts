@@ -285,9 +285,16 @@ export default (arch: "x86_64" | "aarch64") => ({
     IOSSDATALAT: 0x80085400,
     IOSSIOSPEED: 0x80085402,
     POSIX_SPAWN_CLOEXEC_DEFAULT: 0x4000,
+    F_GETPATH: 0x32,
+    O_EVTONLY: 0x8000,
     EVFILT_PROC: -5,
+    EVFILT_USER: -10,
+    EVFILT_VNODE: -4,
     EV_ADD: 1,
+    EV_CLEAR: 0x20,
     NOTE_EXIT: 0x80000000,
+    NOTE_TRIGGER: 0x1000000,
+    NOTE_WRITE: 2,
   },
   structs: {
     termios: {
@@ -342,9 +349,13 @@ export default (arch: "x86_64" | "aarch64") => ({
       flags: { offset: 10, size: 2 },
       fflags: { offset: 12, size: 4 },
     },
+    timespec: {
+      size: 16,
+    },
     stat: {
       size: 144,
       st_gid: { offset: 20, size: 4 },
+      st_ino: { offset: 8, size: 8 },
     },
   },
 });

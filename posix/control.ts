@@ -2,7 +2,7 @@
 
 import { isTerminal, pathOf } from "../ffi/descriptors.ts";
 import { Struct } from "../ffi/memory.ts";
-import { isBackground, sessionOf } from "../ffi/system.ts";
+import { isBackground, sessionOf, settings } from "../ffi/system.ts";
 import { control, windowSize } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { checkConstant, checkInteger, checkKeys, descriptorOf, type Fd } from "./check.ts";
@@ -91,7 +91,7 @@ export function tcflow(fd: Fd, action: number): void {
   const doing = "control flow";
   const number = descriptorOf(doing, fd);
   checkConstant(doing, "action", action, { TCOOFF, TCOON, TCIOFF, TCION });
-  const result = control("tcflow", number, action);
+  const result = settings.flow?.(number, action) ?? control("tcflow", number, action);
   if (result < 0) throw terminalError(doing, "tcflow", result, { fd: number });
 }
 

@@ -1,5 +1,6 @@
 // Making, checking and editing `Termios` objects. None of this touches a terminal.
 
+import { settings } from "../ffi/system.ts";
 import { madeRaw } from "../ffi/termios.ts";
 import { keyOf, target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
@@ -112,6 +113,7 @@ export function cfmakeraw(t: Termios): Termios {
 /**
  * Edits `t` so that keys arrive at once and are not echoed, and returns it. It clears `ICANON` and
  * `ECHO` and sets `VMIN` 1 and `VTIME` 0, so Ctrl-C still interrupts and Enter still reads as `\n`.
+ * On macOS it also clears `IEXTEN`, or Ctrl-V, Ctrl-O and Ctrl-Y would not arrive.
  *
  * @example
  * ```ts
@@ -122,7 +124,8 @@ export function cfmakeraw(t: Termios): Termios {
  */
 export function cfmakecbreak(t: Termios): Termios {
   checkTermios("make cbreak settings", t);
-  t.lflag = (t.lflag & ~(target.lflag.ICANON | target.lflag.ECHO)) >>> 0;
+  const { editingBits = 0 } = settings;
+  t.lflag = (t.lflag & ~(target.lflag.ICANON | target.lflag.ECHO | editingBits)) >>> 0;
   t.cc[target.cc.VMIN] = 1;
   t.cc[target.cc.VTIME] = 0;
   return t;

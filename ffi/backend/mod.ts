@@ -32,6 +32,10 @@ export interface SettingsBackend {
   readonly strayRateBits: number;
   /** Whether a request to a pty master acts on the slave's queues, so that its input is output. */
   readonly masterActsOnSlave: boolean;
+  /** Bits of `lflag`, besides `ICANON`, under which the system keeps editing keys for itself. */
+  readonly editingBits?: number;
+  /** Takes the place of libc's `tcflow`, where that can succeed and do nothing. */
+  flow?(fd: number, action: number): number;
 }
 
 /** Where this process stands with a terminal's job control. */

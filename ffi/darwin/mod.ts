@@ -3,15 +3,18 @@
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
 import type { JobsBackend, SettingsBackend, System, Waiter } from "../backend/mod.ts";
-import { close, ioctl, openPipe, read, terminalPathOf, write } from "../descriptors.ts";
+import { close, ioctl, terminalPathOf, write } from "../descriptors.ts";
 import { libc, nap, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
+import { setModemLines } from "../port.ts";
 import { commonSymbols, int, type Libc, offThread } from "../symbols.ts";
-import { jobControl, plain } from "../termios.ts";
+import { control, jobControl, plain } from "../termios.ts";
+import { KQUEUE_SYMBOLS, openKqueue } from "./kqueue.ts";
 import { darwinProcess, PROCESS_SYMBOLS } from "./process.ts";
-import { darwinSerial, serialSymbols } from "./serial.ts";
+import { darwinSerial, openOffThread, serialSymbols } from "./serial.ts";
 
 const SYMBOLS = {
+  ...KQUEUE_SYMBOLS,
   tcgetsid: int("i32"),
   // The plain `select` refuses descriptors above 1023.
   selectOffThread: offThread("select$DARWIN_EXTSN", "i32", "buffer", "buffer", "buffer", "buffer"),
@@ -37,7 +40,8 @@ export function darwin(target: DarwinTarget): System {
     jobs,
     serial: darwinSerial(target),
     processes: darwinProcess(target),
-    openWaiter: darwinWaiter,
+    openWaiter: (): Waiter | number => darwinWaiter(target),
+    openOffThread: (path: string): Promise<number> => openOffThread(target, path),
   };
 }
 
@@ -47,11 +51,28 @@ const STAND_IN = 9600;
 /** macOS holds rates as numbers, but its serial drivers take a custom one only by IOSSIOSPEED. */
 function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBackend {
   const { EINVAL, EIO, ENOTTY, ENXIO } = target.errno;
-  const { TCSANOW, TCSASOFT } = target.other;
+  const { _POSIX_VDISABLE, TCIOFF, TCION, TCSANOW, TCSASOFT } = target.other;
   const speed = new Struct(target.structs.termios.c_ospeed);
 
   const setRate = (fd: number, rate: number): number =>
     ioctl(fd, target.system.IOSSIOSPEED, speed.set(INT, rate).bytes);
+
+  function setWithRate(fd: number, when: number, t: Termios, earlier: number): number {
+    const { cflag, ospeed } = t;
+    const ispeed = t.ispeed || ospeed;
+    // IOSSIOSPEED has one rate for both directions.
+    if (ospeed in target.speedCodes || ispeed !== ospeed) {
+      return plain.set(fd, when, t, cflag, ispeed, ospeed);
+    }
+    const standIn = earlier in target.speedCodes && earlier || STAND_IN;
+    const staged = plain.set(fd, when, t, cflag, standIn, standIn);
+    if (staged < 0) return staged;
+    const result = setRate(fd, ospeed);
+    // A pty has no such request, and takes any number in the struct.
+    if (result === -ENOTTY) return plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed);
+    // A driver refuses a rate with EINVAL or EDEVERR. The port is not to stay at the stand-in.
+    return result && (setRate(fd, earlier) || -EINVAL);
+  }
 
   /** Whether a read or a write of no bytes fails as it does when the other end is gone. */
   function fails(call: "read" | "write", fd: number): boolean {
@@ -62,28 +83,33 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     unstable: { cflag: 0, lflag: target.lflag.PENDIN | target.lflag.EXTPROC },
     strayRateBits: 0,
     masterActsOnSlave: true,
+    editingBits: target.lflag.IEXTEN,
 
     identityOf: terminalPathOf,
     get: plain.get,
 
     set(fd: number, when: number, t: Termios): number {
-      const { cflag, ospeed } = t;
-      const ispeed = t.ispeed || ospeed;
-      const keepsHardware = (when & TCSASOFT) !== 0 || (cflag & target.cflag.CIGNORE) !== 0;
-      // IOSSIOSPEED has one rate for both directions.
-      if (ospeed in target.speedCodes || ispeed !== ospeed || keepsHardware) {
-        return plain.set(fd, when, t, cflag, ispeed, ospeed);
+      if (when & TCSASOFT || t.cflag & target.cflag.CIGNORE) {
+        return plain.set(fd, when, t, t.cflag, t.ispeed || t.ospeed, t.ospeed);
       }
       const before = plain.get(fd);
-      if (typeof before === "number") return before;
-      const standIn = before.ospeed in target.speedCodes && before.ospeed || STAND_IN;
-      const staged = plain.set(fd, when, t, cflag, standIn, standIn);
-      if (staged < 0) return staged;
-      const result = setRate(fd, ospeed);
-      // A pty has no such request, and takes any number in the struct.
-      if (result === -ENOTTY) return plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed);
-      // A driver refuses a rate with EINVAL or EDEVERR. The port is not to stay at the stand-in.
-      return result && (setRate(fd, before.ospeed) || -EINVAL);
+      // Go on even so: this may be the call that puts a terminal back as it was.
+      const earlier = typeof before === "number" ? STAND_IN : before.ospeed;
+      const result = setWithRate(fd, when, t, earlier);
+      if (result < 0 || (t.ospeed !== 0 && earlier !== 0)) return result;
+      // A rate of 0 is to hang up, and the next rate to undo that, but Apple's driver does neither.
+      const lines = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
+      const changed = t.ospeed === 0 ? setModemLines(fd, 0, lines) : setModemLines(fd, lines, 0);
+      return changed === -ENOTTY ? 0 : changed;
+    },
+
+    // The kernel sends STOP and START only under IXOFF, which a serial driver hides from it.
+    flow(fd: number, action: number): number {
+      if (action !== TCIOFF && action !== TCION) return control("tcflow", fd, action);
+      const t = plain.get(fd);
+      if (typeof t === "number") return t;
+      const character = t.cc[action === TCIOFF ? target.cc.VSTOP : target.cc.VSTART];
+      return character === _POSIX_VDISABLE ? 0 : write(fd, Uint8Array.of(character));
     },
 
     // `poll` does not work on every device here, so this asks in the way of a real transfer.
@@ -100,10 +126,10 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
 }
 
 /** select, because poll and kqueue do not work on /dev/tty and some other devices. */
-function darwinWaiter(): Waiter | number {
-  const bell = openPipe();
+function darwinWaiter(target: DarwinTarget): Waiter | number {
+  // Not a pipe, which a child of another thread could inherit before it is marked close-on-exec.
+  const bell = openKqueue(target, target.system.EVFILT_USER, 0, 0);
   if (typeof bell === "number") return bell;
-  const byte = new Uint8Array(1);
   let isRinging = false;
   const wanted = new Map<number, { read: boolean; write: boolean }>();
   let readable = new Uint8Array(), writable = new Uint8Array();
@@ -116,12 +142,12 @@ function darwinWaiter(): Waiter | number {
     },
     forget: (fd: number): void => void wanted.delete(fd),
     wait(): Promise<number> {
-      const count = Math.max(bell.output, ...wanted.keys()) + 1;
+      const count = Math.max(bell.fd, ...wanted.keys()) + 1;
       // An fd_set is an array of 32-bit words, of any length.
       const size = Math.ceil(count / 32) * 4;
       readable = new Uint8Array(new ArrayBuffer(size));
       writable = new Uint8Array(new ArrayBuffer(size));
-      readable[bell.output >> 3] |= 1 << (bell.output & 7);
+      readable[bell.fd >> 3] |= 1 << (bell.fd & 7);
       for (const [fd, { read, write }] of wanted) {
         if (read) readable[fd >> 3] |= 1 << (fd & 7);
         if (write) writable[fd >> 3] |= 1 << (fd & 7);
@@ -129,12 +155,13 @@ function darwinWaiter(): Waiter | number {
       return libc<C>().selectOffThread(count, readable, writable, null, null);
     },
     wake(): void {
-      isRinging = write(bell.input, byte) > 0;
+      bell.trigger();
+      isRinging = true;
     },
     // `select` leaves no sure trace of its return. Closing its descriptors would end it too.
     settle: (): void => nap(),
     collect(count: number): number[] {
-      if (isRinging) read(bell.output, byte);
+      if (isRinging) bell.clear();
       isRinging = false;
       if (count < 0) return [];
       const ready = [...wanted.keys()]
@@ -142,6 +169,6 @@ function darwinWaiter(): Waiter | number {
       for (const fd of ready) wanted.delete(fd);
       return ready;
     },
-    close: (): void => [bell.output, bell.input].forEach(close),
+    close: (): void => close(bell.fd),
   };
 }

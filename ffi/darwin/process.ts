@@ -3,16 +3,14 @@
 
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Launch, ProcessBackend } from "../backend/process.ts";
-import { close } from "../descriptors.ts";
-import { libc, nap, retry } from "../libc.ts";
-import { copyCStrings, fromCString, Struct } from "../memory.ts";
-import { int, type Libc, pointer } from "../symbols.ts";
+import { libc, nap } from "../libc.ts";
+import { copyCStrings, fromCString } from "../memory.ts";
+import { type Libc, pointer } from "../symbols.ts";
+import { openKqueue } from "./kqueue.ts";
 
 export const PROCESS_SYMBOLS = {
   _NSGetArgv: pointer(),
   _NSGetEnviron: pointer(),
-  kqueue: int(),
-  kevent: int("i32", "buffer", "i32", "buffer", "i32", "buffer"),
 } as const;
 
 type C = Libc<typeof PROCESS_SYMBOLS>;
@@ -23,7 +21,8 @@ const NAP_MS = 0.5;
 
 const EQUALS_SIGN = 0x3d;
 
-export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): ProcessBackend {
+export function darwinProcess(target: DarwinTarget): ProcessBackend {
+  const { system } = target;
   return {
     commandLine: (): string[] => copyCStrings(libc<C>()._NSGetArgv()!).map(fromCString),
     environ: (): Deno.PointerObject => libc<C>()._NSGetEnviron()!,
@@ -41,15 +40,8 @@ export function darwinProcess({ structs: { kevent }, system }: DarwinTarget): Pr
     },
     exitAwaitsReader: true,
     openExit(pid: number): number {
-      const queue = retry((c: C) => c.kqueue());
-      if (queue < 0) return queue;
-      const change = new Struct(kevent).set(kevent.ident, pid)
-        .set(kevent.filter, system.EVFILT_PROC)
-        .set(kevent.flags, system.EV_ADD)
-        .set(kevent.fflags, system.NOTE_EXIT);
-      const result = retry((c: C) => c.kevent(queue, change.bytes, 1, null, 0, null));
-      if (result < 0) close(queue);
-      return result < 0 ? result : queue;
+      const queue = openKqueue(target, system.EVFILT_PROC, pid, system.NOTE_EXIT);
+      return typeof queue === "number" ? queue : queue.fd;
     },
   };
 }

@@ -1,28 +1,39 @@
-// macOS's serial ports: the requests to their drivers, and their names in /dev.
+// macOS's serial ports: their nodes in /dev, and the requests to their drivers.
 
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { PortInfo } from "../../platform/port_info.ts";
-import type { Change, SerialBackend } from "../backend/serial.ts";
-import { ioctl } from "../descriptors.ts";
-import { inNaturalOrder, listFolder } from "../files.ts";
-import { retry } from "../libc.ts";
-import { INT, Struct } from "../memory.ts";
-import { type Abi, int, type Libc } from "../symbols.ts";
+import type { Change, PortWatch, Scan, SerialBackend } from "../backend/serial.ts";
+import { close, ioctl, open, TERMINAL_FLAGS } from "../descriptors.ts";
+import { inNaturalOrder, listFolder, realPath } from "../files.ts";
+import { libc, retry } from "../libc.ts";
+import { INT, Struct, toCString } from "../memory.ts";
+import { getModemLines } from "../port.ts";
+import { type Abi, int, type Libc, offThread } from "../symbols.ts";
+import { registeredPorts } from "./iokit.ts";
+import { openKqueue } from "./kqueue.ts";
 
 export function serialSymbols({ inodeSuffix }: Abi) {
-  return { stat: { ...int("buffer", "buffer"), name: `stat${inodeSuffix}` } } as const;
+  return {
+    stat: { ...int("buffer", "buffer"), name: `stat${inodeSuffix}` },
+    openOffThread: offThread("open", "buffer", "i32"),
+  } as const;
 }
 
 type C = Libc<ReturnType<typeof serialSymbols>>;
 
-export function darwinSerial({ errno, structs, system }: DarwinTarget): SerialBackend {
+export function darwinSerial(target: DarwinTarget): SerialBackend {
+  const { errno, structs, system } = target;
   return {
     listPorts(root: string): PortInfo[] | number {
-      const names = listFolder(`${root}/dev`);
-      if (typeof names === "number") return names;
-      return inNaturalOrder(names.filter((name) => name.startsWith("cu.")))
-        .map((name) => ({ path: `${root}/dev/${name}` }));
+      const nodes = callOutNodes(root);
+      if (typeof nodes === "number") return nodes;
+      const registered = nodes.length > 0 ? registeredPorts() : undefined;
+      return nodes.map((node) => ({ path: root + node, ...registered?.get(node) })).sort(usbFirst);
     },
+    watchPorts: (root: string): PortWatch | number => watchNodes(target, root),
+
+    // Every serial driver answers this request, whatever lines it has.
+    isPty: (fd: number): boolean => getModemLines(fd) === -errno.ENOTTY,
 
     // macOS has no request for these three. Its serial drivers enforce TIOCEXCL at open.
     hasSentAll: (): undefined => undefined,
@@ -38,10 +49,103 @@ export function darwinSerial({ errno, structs, system }: DarwinTarget): SerialBa
     },
 
     groupOf(path: Uint8Array): number {
-      const status = new Struct(structs.stat);
-      return retry((c: C) => c.stat(path, status.bytes)) || status.get(structs.stat.st_gid);
+      const status = statusOf(target, path);
+      return typeof status === "number" ? status : status.get(structs.stat.st_gid);
     },
 
     joinCommand: (group: string): string => `sudo dseditgroup -o edit -a $USER -t user ${group}`,
+  };
+}
+
+function statusOf({ structs }: DarwinTarget, path: Uint8Array): Struct | number {
+  const status = new Struct(structs.stat);
+  return retry((c: C) => c.stat(path, status.bytes)) || status;
+}
+
+/**
+ * Opens a terminal. A port's driver sleeps in `open` until DTR has been low for two seconds, or
+ * while it calls a Bluetooth peer, so a port is opened on another thread.
+ */
+export async function openOffThread(
+  { errno, system }: DarwinTarget,
+  path: string,
+): Promise<number> {
+  if (!/^\/dev\/(cu|tty)\./.test(realPath(path) ?? "")) return open(path, TERMINAL_FLAGS);
+  const name = toCString(path);
+  const fd = await libc<C>().openOffThread(name, TERMINAL_FLAGS);
+  if (fd >= 0) return fd;
+  // errno stayed on that thread, and a second open could sleep again. But the driver fails only for
+  // a port that is busy or whose node is gone, and the other causes can be tested for.
+  const denied = retry((c) => c.access(name, system.R_OK | system.W_OK));
+  if (denied < 0) return denied;
+  const spare = open("/dev/null", system.O_RDONLY | system.O_CLOEXEC);
+  if (spare < 0) return spare;
+  close(spare);
+  return -errno.EBUSY;
+}
+
+/** Each port also has a dial-in node, `tty.*`, which waits for a carrier. */
+function callOutNodes(root: string): string[] | number {
+  const names = listFolder(`${root}/dev`);
+  if (typeof names === "number") return names;
+  return inNaturalOrder(names.filter((name) => name.startsWith("cu."))).map((n) => `/dev/${n}`);
+}
+
+/** By name alone, `cu.Bluetooth-Incoming-Port` would be every Mac's first port. */
+function usbFirst(a: PortInfo, b: PortInfo): number {
+  const isUsb = ({ path, vendorId }: PortInfo): number =>
+    Number(vendorId !== undefined || /usb[^/]*$/i.test(path));
+  return isUsb(b) - isUsb(a);
+}
+
+/** A port's node comes before its entry in the registry. This is the longest wait for that. */
+const REGISTER_MS = 1000;
+const LOOK_MS = 20;
+
+/** One stay of a port, from its plug to its unplug. devfs gives each new node a new inode. */
+interface Stay {
+  readonly plugId: number;
+  readonly deadline: number;
+  /** Set once it is to be reported. */
+  port?: PortInfo;
+}
+
+function watchNodes(target: DarwinTarget, root: string): PortWatch | number {
+  const { structs, system } = target;
+  const folder = open(`${root}/dev`, system.O_EVTONLY | system.O_CLOEXEC);
+  if (folder < 0) return folder;
+  const queue = openKqueue(target, system.EVFILT_VNODE, folder, system.NOTE_WRITE);
+  if (typeof queue === "number") {
+    close(folder);
+    return queue;
+  }
+  let stays = new Map<string, Stay>();
+
+  return {
+    fd: queue.fd,
+    scan(): Scan | number {
+      queue.clear();
+      const nodes = callOutNodes(root);
+      if (typeof nodes === "number") return nodes;
+      const now = performance.now(), before = stays;
+      stays = new Map();
+      for (const node of nodes) {
+        const status = statusOf(target, toCString(root + node));
+        if (typeof status === "number") continue;
+        const plugId = status.get(structs.stat.st_ino), known = before.get(node);
+        stays.set(node, known?.plugId === plugId ? known : { plugId, deadline: now + REGISTER_MS });
+      }
+      // Every new pty is a notice too, so the registry is asked only about new ports.
+      const waiting = [...stays].filter(([, { port }]) => !port);
+      const registered = waiting.length > 0 ? registeredPorts() : undefined;
+      for (const [node, stay] of waiting) {
+        if (registered && !registered.has(node) && now < stay.deadline) continue;
+        stay.port = { path: root + node, ...registered?.get(node) };
+      }
+      const ports = [...stays.values()].flatMap(({ port, plugId }) => port ? { port, plugId } : [])
+        .sort((a, b) => usbFirst(a.port, b.port));
+      return { ports, againAt: ports.length < stays.size ? now + LOOK_MS : undefined };
+    },
+    close: (): void => [queue.fd, folder].forEach(close),
   };
 }

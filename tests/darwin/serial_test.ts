@@ -14,10 +14,14 @@ import {
   tcsendbreak,
   TermiosError,
 } from "../../mod.ts";
-import { listPorts, openSerial } from "../../serial/mod.ts";
+import { openPty } from "../../pty/mod.ts";
+import { openSerial } from "../../serial/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { until, within } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
+import { drive } from "../support/drive.ts";
+import { tempFolder } from "../support/folder.ts";
+import { watchLibc } from "../support/libc.ts";
 import { run } from "../support/witness.ts";
 import { excludeOthers, LINES, plugIn, text } from "./rig.ts";
 
@@ -105,6 +109,49 @@ Deno.test("drain and close end in time while the output is held", async () => {
   await within(port.close(), "the close");
 });
 
+for (const open of [openDevice, (path: string) => openSerial(path, { baud: 9600 })]) {
+  const name = open === openDevice ? "openDevice" : "openSerial";
+  Deno.test(`the event loop runs while the driver sleeps in ${name}, by a link too`, async () => {
+    await using wire = await plugIn();
+    using folder = tempFolder();
+    Deno.symlinkSync(wire.path, `${folder.path}/link`);
+    for (const path of [wire.path, `${folder.path}/link`]) {
+      wire.driver.openDelay = 2000;
+      const opening = open(path);
+      await until(() => wire.driver.isOpening === 1, "a turn of the loop during the open");
+      wire.driver.openDelay = 0;
+      await (await opening).close();
+    }
+  });
+}
+
+Deno.test("an open that fails after its sleep says why, and is not made again", async () => {
+  for (const [fault, code] of [["unreachable", "EBUSY"], ["unplugged", "ENOENT"]] as const) {
+    await using wire = await plugIn();
+    using opens = watchLibc("open");
+    wire.driver.openDelay = 2000;
+    const failing = assertRejects(() => openSerial(wire.path, { baud: 9600 }), TermiosError);
+    await until(() => wire.driver.isOpening === 1, "the open");
+    Object.assign(wire.driver, { [fault]: 1, openDelay: 0 });
+    assertEquals((await failing).code, code);
+    assert(opens.calls.every(([path]) => !text(path as Uint8Array).includes(wire.path)));
+  }
+});
+
+Deno.test("with no descriptor free, a port is not said to be busy", async () => {
+  await using wire = await plugIn();
+  const scenes = new URL("fixtures/scenes.ts", import.meta.url);
+  await using program = drive(denoRun(scenes, ["openWithNoneFree", wire.path]));
+  assertEquals((await program.waitFor(/<(.*)>/))[1], "EMFILE");
+});
+
+Deno.test("a pty is held by flock alone, since its TIOCEXCL would keep only root out", async () => {
+  await using pty = openPty();
+  await using _port = await openSerial(pty.path, { baud: 9600 });
+  await assertRejects(() => openSerial(pty.path, { baud: 9600 }), PortBusyError);
+  await (await openDevice(pty.path)).close();
+});
+
 Deno.test("a port is busy while we hold it, and free after the close", async () => {
   await using wire = await plugIn();
   const first = await openSerial(wire.path, { baud: 9600 });
@@ -142,14 +189,6 @@ Deno.test("a denied port names its group, and macOS's way to join it", async () 
   wire.driver.group = Number(run("getent", "group", "dialout").split(":")[2]);
   const advice = "sudo dseditgroup -o edit -a $USER -t user dialout";
   await assertRejects(() => openSerial(wire.path, { baud: 9600 }), TermiosError, advice);
-});
-
-Deno.test("listPorts gives the call-out names, in natural order", async () => {
-  await using ten = await plugIn("usbmodem10");
-  await using two = await plugIn("usbmodem2");
-  assertEquals(await listPorts(), [{ path: two.path }, { path: ten.path }]);
-  two.driver.unplugged = 1;
-  assertEquals(await listPorts(), [{ path: ten.path }]);
 });
 
 function termios(...words: string[]): Deno.Command {

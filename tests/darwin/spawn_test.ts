@@ -8,7 +8,7 @@ import { assertKeepsDescriptors } from "../support/census.ts";
 import { until, within } from "../support/deadline.ts";
 import { denoRun, shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
-import { failWith, replaceInLibc } from "../support/libc.ts";
+import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { text } from "./rig.ts";
 
 const scene = (name: string) => denoRun(new URL("fixtures/scenes.ts", import.meta.url), [name]);
@@ -127,7 +127,11 @@ for (const [signal, number] of [["SIGUSR1", 30], ["SIGBUS", 10], ["SIGEMT", 7]] 
 
 for (const [call, errno] of [["kqueue", "EMFILE"], ["kevent", "ESRCH"]] as const) {
   Deno.test(`a child's end is still seen when ${call} fails with ${errno}`, async () => {
-    using _ = replaceInLibc({ [call]: () => failWith(target.errno[errno]) });
+    // The first call is for the child. Later ones are the wait's own.
+    let calls = 0;
+    using _ = replaceInLibc({
+      [call]: (...args) => calls++ === 0 ? failWith(target.errno[errno]) : real[call](...args),
+    });
     await assertKeepsDescriptors(async () => {
       await using child = spawn("sh", ["-c", "read x; exit 5"]);
       await child.master.write("\r");

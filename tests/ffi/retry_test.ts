@@ -1,8 +1,9 @@
-import { assertEquals } from "@std/assert";
-import { tcgetattr } from "../../mod.ts";
+import { assertEquals, assertThrows } from "@std/assert";
+import { tcgetattr, TermiosError } from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { CALLS } from "../posix/fixtures/calls.ts";
+import { assertKeepsDescriptors } from "../support/census.ts";
 import { denoRun, shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
@@ -46,3 +47,15 @@ Deno.test("an errno left over from an earlier call is no failure", async () => {
     assertEquals(tcgetattr(pty.slave), expected);
   }
 });
+
+for (const [left, code] of [[0, "EIO"], [-1, "EAGAIN"], [-6, "EAGAIN"]] as const) {
+  Deno.test(`a call that fails with ${left} in errno is still a failure`, async () => {
+    await using pty = openPty();
+    const fail = () => failWith(left);
+    using _ = replaceInLibc({ tcgetattr: fail, posix_openpt: fail });
+    await assertKeepsDescriptors(() => {
+      assertEquals(assertThrows(() => tcgetattr(pty.slave), TermiosError).code, code);
+      assertEquals(assertThrows(() => openPty(), TermiosError).code, code);
+    });
+  });
+}

@@ -1,5 +1,6 @@
 import { assertEquals, assertNotStrictEquals, assertStrictEquals } from "@std/assert";
 import * as termios from "../../mod.ts";
+import { target } from "../../platform/mod.ts";
 import { openPty } from "../../pty/mod.ts";
 
 const { cfmakecbreak, cfmakeraw, createTermios, tcgetattr, tcsetattr } = termios;
@@ -86,12 +87,12 @@ Deno.test("cfmakeraw edits its argument in place, and returns it", () => {
   assertEquals([t.lflag, cc[VMIN]], [0, 1]);
 });
 
-Deno.test("cfmakecbreak changes ICANON, ECHO, VMIN and VTIME, and nothing else", () => {
+Deno.test("cfmakecbreak changes only ICANON, ECHO, VMIN and VTIME, and IEXTEN on macOS", () => {
   const ones = { iflag: -1, oflag: -1, cflag: -1, lflag: -1, ispeed: 1, ospeed: 2, line: 3 };
   const t = createTermios({ ...ones, cc: Array(NCCS).fill(9) });
   const expected = {
     ...t,
-    lflag: 2 ** 32 - 1 - ICANON - ECHO,
+    lflag: 2 ** 32 - 1 - ICANON - ECHO - (target.os === "darwin" ? termios.IEXTEN : 0),
     cc: t.cc.with(VMIN, 1).with(VTIME, 0),
   };
   assertStrictEquals(cfmakecbreak(t), t);

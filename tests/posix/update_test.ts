@@ -216,9 +216,10 @@ Deno.test("a write that fails after it was applied is undone", async () => {
 Deno.test("a change that cannot be read back is undone", async () => {
   await using pty = openPty();
   const before = tcgetattr(pty.slave);
-  let calls = 0;
+  let sets = 0;
   using _ = replaceInLibc({
-    tcgetattr: (...args) => ++calls === 2 ? failWith(target.errno.EIO) : real.tcgetattr(...args),
+    tcsetattr: (...args) => (sets++, real.tcsetattr(...args)),
+    tcgetattr: (...args) => sets === 1 ? failWith(target.errno.EIO) : real.tcgetattr(...args),
   });
   const update = () => updateAttributes(pty.slave, (t) => t.lflag ^= ECHO);
   assertThrows(update, TermiosError, "EIO from tcgetattr");

@@ -13,15 +13,16 @@ export const darwin: System = {
     ],
     macros: [
       ...MACROS,
-      ...words(
-        "IOSSDATALAT IOSSIOSPEED POSIX_SPAWN_CLOEXEC_DEFAULT EVFILT_PROC EV_ADD NOTE_EXIT",
-      ),
+      ...words(`
+        IOSSDATALAT IOSSIOSPEED POSIX_SPAWN_CLOEXEC_DEFAULT F_GETPATH O_EVTONLY
+        EVFILT_PROC EVFILT_USER EVFILT_VNODE EV_ADD EV_CLEAR NOTE_EXIT NOTE_TRIGGER NOTE_WRITE`),
     ],
     structs: {
       termios: `struct termios: ${TERMIOS_FIELDS}`,
       ...STRUCTS,
       kevent: "struct kevent: ident filter flags fflags",
-      stat: "struct stat: st_gid",
+      timespec: "struct timespec:",
+      stat: "struct stat: st_gid st_ino",
     },
   },
 };

@@ -22,7 +22,7 @@ const STRUCTS = {
   kevent: "struct kevent: filter flags fflags",
   dirent: "struct dirent: d_name",
   group: "struct group: gr_name",
-  stat: "struct stat: st_gid",
+  stat: "struct stat: st_gid st_ino",
 };
 
 /** Builds it in `folder`, with a table of ptys of its own, and returns the library's path. */
@@ -30,7 +30,7 @@ export async function buildStandIn(zig: string, cpu: Cpu, folder: string): Promi
   const sources = [...Deno.readDirSync(HERE)].map(({ name }) => HERE + name)
     .filter((path) => /\.[ch]$/.test(path));
   const text = sources.map((path) => Deno.readTextFileSync(path)).join("");
-  const uses = text.matchAll(/\b(?:APPLE|BOTH)\(([A-Z_\d]+)\)/g);
+  const uses = text.matchAll(/\b(?:APPLE|BOTH|HAS|IS)\(([A-Z_\d]+)\)/g);
   const macros = [...new Set(Array.from(uses, ([, name]) => name))];
   const found = await probe(
     zig,

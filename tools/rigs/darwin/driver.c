@@ -1,6 +1,8 @@
 // A serial driver that behaves as Apple's IOSerialFamily does. The far end is a pty's master.
 #include "stand_in.h"
 
+#include <limits.h>
+
 #define OUTPUT_LINES (APPLE(TIOCM_DTR) | APPLE(TIOCM_RTS))
 
 // The rates that the driver takes in a termios.
@@ -10,14 +12,23 @@ static const unsigned long LISTED[] = {
 };
 
 // For tests: makes a pty, whose slave is closed, the port /dev/cu.NAME.
-EXPORT struct driver *rig_plug(int master, const char *name) {
+EXPORT struct driver *rig_plug(int master, const char *name, const char *class,
+                               const char *properties, int interface) {
+  static long last_inode;
   struct pty *pty = pty_of(master);
-  snprintf(pty->port, sizeof pty->port, "%s", name);
   pty->driver = (struct driver){.top_rate = 3000000};
+  pty->inode = ++last_inode;
+  snprintf(pty->usb.class, sizeof pty->usb.class, "%s", class);
+  snprintf(pty->usb.properties, sizeof pty->usb.properties, "%s", properties);
+  pty->usb.interface = interface;
+  snprintf(pty->port, sizeof pty->port, "%s", name);
+  note_dev_changed();
   return &pty->driver;
 }
 
 struct pty *port_at(const char *path) {
+  char linked[PATH_MAX] = "";
+  if (readlink(path, linked, sizeof linked - 1) > 0) path = linked;
   if (strncmp(path, "/dev/cu.", 8) != 0 || !path[8]) return NULL;
   for (struct pty *pty = ptys; pty < ptys + MOST_PTYS; pty++) {
     if (!pty->driver.unplugged && strcmp(pty->port, path + 8) == 0) return pty;
@@ -25,10 +36,21 @@ struct pty *port_at(const char *path) {
   return NULL;
 }
 
+// initSession keeps DTR low for two seconds in all, whatever O_NONBLOCK says.
+static void sleep_in_open(struct driver *driver) {
+  volatile int *delay = &driver->open_delay;
+  driver->is_opening = 1;
+  for (long start = now_ms(); now_ms() - start < *delay;) usleep(1000);
+  driver->is_opening = 0;
+}
+
 int open_port(struct pty *pty, int flags) {
   if (pty->driver.denied) return fail(EACCES);
   bool is_first = !slave_is_open(pty);
   if (!is_first && pty->is_exclusive && geteuid() != 0) return fail(EBUSY);
+  if (is_first && !(pty->driver.lines & APPLE(TIOCM_DTR))) sleep_in_open(&pty->driver);
+  if (pty->driver.unplugged) return fail(ENXIO);
+  if (pty->driver.unreachable) return fail(EBUSY);
   char path[32];
   snprintf(path, sizeof path, "/dev/pts/%td", pty - ptys);
   int fd = open_slave(pty, path, flags);
@@ -38,6 +60,7 @@ int open_port(struct pty *pty, int flags) {
   return fd;
 }
 
+// iossparam. A rate of 0 is passed on like any other, and leaves DTR as it is.
 int program_port(struct pty *pty, const struct apple_termios *t) {
   bool is_listed = false;
   for (size_t i = 0; i < COUNT(LISTED); i++) is_listed |= LISTED[i] == t->c_ospeed;
@@ -68,7 +91,6 @@ int port_request(struct pty *pty, unsigned long request, void *argument) {
       return 0;
     case APPLE(TIOCSBRK): driver->in_break = 1, driver->breaks++; return 0;
     case APPLE(TIOCCBRK): driver->in_break = 0; return 0;
-    // Apple's driver reports success for a request that it does not know.
-    default: return 0;
+    default: return fail(ENOTTY);
   }
 }

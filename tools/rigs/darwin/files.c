@@ -22,11 +22,20 @@ int from_apple_open_flags(int flags) {
 }
 
 EXPORT int apple_open(const char *path, int apple_flags) {
-  int flags = from_apple_open_flags(apple_flags);
+  int flags = from_apple_open_flags(apple_flags & ~APPLE(O_EVTONLY));
   struct pty *pty = port_at(path);
   if (pty) return open_port(pty, flags);
   if ((pty = pty_at(path))) return open_slave(pty, path, flags);
   return checked(open(path, flags));
+}
+
+int path_of(int fd, char *path, size_t size) {
+  struct pty *pty = pty_of(fd);
+  if (pty && *pty->port && !is_master(fd)) return snprintf(path, size, "/dev/cu.%s", pty->port), 0;
+  char link[32];
+  snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
+  memset(path, 0, size);
+  return readlink(link, path, size - 1) > 0 ? checked(access(path, F_OK)) : fail(EBADF);
 }
 
 EXPORT int apple_fcntl(int fd, int command, VARIADIC(long value)) {
@@ -39,6 +48,7 @@ EXPORT int apple_fcntl(int fd, int command, VARIADIC(long value)) {
     case APPLE(F_SETFD):
       return checked(fcntl(fd, F_SETFD, value & APPLE(FD_CLOEXEC) ? FD_CLOEXEC : 0));
     case APPLE(F_DUPFD_CLOEXEC): return checked(fcntl(fd, F_DUPFD_CLOEXEC, value));
+    case APPLE(F_GETPATH): return path_of(fd, (char *)value, APPLE(PATH_MAX));
     default: return fail(EINVAL);
   }
 }
@@ -50,14 +60,17 @@ EXPORT int apple_flock(int fd, int how) {
 
 EXPORT int apple_access(const char *path, int how) {
   static const struct pair MODES[] = {BOTH(R_OK), BOTH(W_OK), BOTH(X_OK)};
-  return port_at(path) ? 0 : checked(access(path, from_apple_bits(MODES, COUNT(MODES), how)));
+  struct pty *port = port_at(path);
+  if (port) return port->driver.denied && how != APPLE(F_OK) ? fail(EACCES) : 0;
+  return checked(access(path, from_apple_bits(MODES, COUNT(MODES), how)));
 }
 
 EXPORT int apple_pipe(int *ends) { return checked(pipe(ends)); }
 
 EXPORT char *apple_realpath(const char *path, char *resolved) {
   char here[PATH_MAX];
-  if (port_at(path)) return strcpy(resolved, path);
+  struct pty *port = port_at(path);
+  if (port) return sprintf(resolved, "/dev/cu.%s", port->port), resolved;
   if (!realpath(path, here)) return fail(errno), NULL;
   if (strlen(here) >= APPLE(PATH_MAX)) return fail(ENAMETOOLONG), NULL;
   return strcpy(resolved, here);
@@ -70,11 +83,12 @@ EXPORT int apple_stat(const char *path, char *status) INODE64(stat);
 int apple_stat(const char *path, char *status) {
   struct pty *port = port_at(path);
   struct stat here;
-  if (port) here.st_gid = port->driver.group;
+  if (port) here.st_gid = port->driver.group, here.st_ino = port->inode;
   else if (stat(path, &here) < 0) return fail(errno);
   // Every other field is noise, so that a wrong offset shows.
   memset(status, 0xa5, APPLE_SIZE_stat);
   memcpy(status + APPLE_AT_stat_st_gid, &here.st_gid, sizeof here.st_gid);
+  memcpy(status + APPLE_AT_stat_st_ino, &here.st_ino, sizeof here.st_ino);
   return 0;
 }
 

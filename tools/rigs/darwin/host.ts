@@ -1,4 +1,4 @@
-// Takes the place of platform/host.ts, and sends the library's dlopen of libSystem to the stand-in.
+// Takes the place of platform/host.ts, and sends each dlopen of Apple's libraries to the stand-in.
 // The import map gives it the CPU and the stand-in's path in its URL, which needs no permission.
 
 const { searchParams } = new URL(import.meta.url);
@@ -10,11 +10,19 @@ export const host: { readonly os: string; readonly arch: string } = {
   arch: searchParams.get("cpu")!,
 };
 
+/** What begins the names of each library's functions in the stand-in. */
+const PREFIXES: Record<string, string> = {
+  "/usr/lib/libSystem.B.dylib": "apple",
+  "/System/Library/Frameworks/IOKit.framework/IOKit": "IOKit",
+  "/System/Library/Frameworks/CoreFoundation.framework/CoreFoundation": "CoreFoundation",
+};
+
 const { dlopen } = Deno;
 
 Deno.dlopen = ((path: string | URL, symbols: Deno.ForeignLibraryInterface) => {
-  if (path !== "/usr/lib/libSystem.B.dylib") return dlopen(path, symbols);
+  const prefix = PREFIXES[String(path)];
+  if (!prefix) return dlopen(path, symbols);
   const prefixed = Object.entries(symbols)
-    .map(([key, symbol]) => [key, { ...symbol, name: `apple_${symbol.name ?? key}` }]);
+    .map(([key, symbol]) => [key, { ...symbol, name: `${prefix}_${symbol.name ?? key}` }]);
   return dlopen(STAND_IN, Object.fromEntries(prefixed));
 }) as typeof dlopen;

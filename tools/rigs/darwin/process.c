@@ -4,25 +4,10 @@
 #include <sched.h>
 #include <signal.h>
 #include <spawn.h>
-#include <sys/eventfd.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 
 // How long the last close of a slave waits for its output to be read, before it discards it.
 #define LAST_CLOSE_MS 600
-
-struct apple_kevent {
-  uintptr_t ident;
-  int16_t filter;
-  uint16_t flags;
-  uint32_t fflags;
-  intptr_t data;
-  void *udata;
-};
-SIZED(kevent);
-PLACED(kevent, filter);
-PLACED(kevent, flags);
-PLACED(kevent, fflags);
 
 EXPORT int apple_getpid(void) { return getpid(); }
 EXPORT int apple_sched_yield(void) { return sched_yield(); }
@@ -105,7 +90,7 @@ EXPORT int apple_posix_spawn(int *pid, const char *path, struct actions **action
   return to_apple_errno(error);
 }
 
-static bool has_exited(int pid) {
+bool has_exited(int pid) {
   siginfo_t found = {0};
   return waitid(P_PID, pid, &found, WEXITED | WNOHANG | WNOWAIT) == 0 && found.si_pid == pid;
 }
@@ -137,20 +122,4 @@ EXPORT int apple_waitpid(int pid, int *status, int options) {
   int result = checked(waitpid(pid, status, WNOHANG));
   if (result > 0 && WIFSIGNALED(*status)) *status = to_apple_signal(WTERMSIG(*status));
   return result;
-}
-
-// A queue is never ready until it is given a process, and then it becomes that one's pidfd.
-EXPORT int apple_kqueue(void) { return checked(eventfd(0, EFD_CLOEXEC)); }
-
-EXPORT int apple_kevent(int queue, const struct apple_kevent *change, int changes, void *events,
-                        int room, void *timeout) {
-  if (changes != 1 || room != 0 || change->filter != APPLE(EVFILT_PROC) ||
-      change->flags != APPLE(EV_ADD) || change->fflags != APPLE(NOTE_EXIT)) {
-    return fail(EINVAL);
-  }
-  if (has_exited(change->ident)) return fail(ESRCH);
-  int process = checked(syscall(SYS_pidfd_open, change->ident, 0));
-  if (process < 0) return -1;
-  dup3(process, queue, O_CLOEXEC);
-  return close(process);
 }

@@ -44,7 +44,7 @@ bool is_master(int fd) {
 }
 
 // Polling also makes Linux deliver the bytes that are still on their way.
-static int events_of(int fd) {
+int events_of(int fd) {
   struct pollfd polled = {fd, POLLIN, 0};
   while (poll(&polled, 1, 0) < 0 && errno == EINTR) continue;
   return polled.revents;
@@ -97,16 +97,24 @@ int open_slave(struct pty *pty, const char *path, int flags) {
   int fd = checked(open(path, flags));
   if (fd < 0 || !is_first) return fd;
   pty->was_opened = true;
-  pty->is_revoked = pty->is_exclusive = false;
+  pty->is_revoked = pty->is_exclusive = pty->quotes_next = false;
+  pty->line_length = 0;
   pty->size = (struct winsize){0};
   ioctl(fd, TIOCSWINSZ, &pty->size);
   reset_settings(fd, pty);
   return fd;
 }
 
+// ptcopen gives EREDRIVEOPEN, a number of the kernel's own, when another open took its pty.
+#define EREDRIVEOPEN (-6)
+static int races_to_lose;
+EXPORT void rig_lose_races(int count) { races_to_lose = count; }
+
 EXPORT int apple_posix_openpt(int flags) {
+  if (races_to_lose > 0) return races_to_lose--, *apple___error() = EREDRIVEOPEN, -1;
   int master = checked(posix_openpt(from_apple_open_flags(flags)));
   if (master >= 0) *pty_of(master) = (struct pty){.owner = getpid(), .master = master};
+  note_dev_changed();
   return master;
 }
 
@@ -127,8 +135,9 @@ EXPORT int apple_read(int fd, void *buffer, size_t count) {
   }
   if (pty && pty->driver.unplugged) return fail(ENXIO);
   if (pty && pty->is_revoked) return fail(EIO);
-  if (pty) pty->settings.c_lflag &= ~APPLE(PENDIN);
-  return checked(read(fd, buffer, count));
+  if (!pty) return checked(read(fd, buffer, count));
+  pty->settings.c_lflag &= ~APPLE(PENDIN);
+  return read_input(fd, buffer, count);
 }
 
 EXPORT int apple_write(int fd, const void *bytes, size_t count) {
@@ -138,15 +147,17 @@ EXPORT int apple_write(int fd, const void *bytes, size_t count) {
     if (count > 0) pty->settings.c_lflag &= ~APPLE(PENDIN);
   } else if (pty && pty->driver.unplugged) return fail(ENXIO);
   else if (pty && pty->is_revoked) return fail(EIO);
-  return checked(write(fd, bytes, count));
+  return pty ? write_queued(fd, pty, bytes, count) : checked(write(fd, bytes, count));
 }
 
 EXPORT int apple_close(int fd) {
+  forget_events(fd);
   struct pty *pty = pty_of(fd);
   if (pty && pty->owner == getpid() && pty->master == fd) {
     pty->owner = pty->leader = 0;
     pty->driver.unplugged = *pty->port != 0;
     *pty->port = 0;
+    note_dev_changed();
     return checked(close(fd));
   }
   int result = checked(close(fd));

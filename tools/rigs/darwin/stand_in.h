@@ -57,6 +57,18 @@ PLACED(termios, c_ospeed);
 // The mock serial hardware. tests/darwin/rig.ts reads and writes these, in this order.
 struct driver {
   int rate, top_rate, lines, latency, breaks, in_break, stalled, unplugged, denied, group;
+  // How long an open that finds DTR low may sleep, and whether one is asleep.
+  int open_delay, is_opening;
+  // As a Bluetooth port whose peer is off: an open takes all of `open_delay`, and fails.
+  int unreachable;
+  // For a moment after a plug, a node has no entry in the registry, or one with no path.
+  int unregistered, unnamed;
+};
+
+// The USB device of a port, if it has a `class`. iokit.c says how `properties` is written.
+struct usb {
+  char class[32], properties[640];
+  int interface;
 };
 
 // What macOS knows about a pty and Linux does not. Every process of a run shares the table.
@@ -64,11 +76,14 @@ struct pty {
   int owner, master;  // The process that opened the master, and its descriptor there.
   int leader;         // The child that was started on it, until it is reaped.
   long exited_at;
-  bool was_opened, is_revoked, is_exclusive;
+  bool was_opened, is_revoked, is_exclusive, quotes_next;
+  int line_length;  // Of the canonical line that is being typed.
   struct apple_termios settings;
   struct winsize size;
   char port[64];  // If it plays a serial port, the name after /dev/cu.
   struct driver driver;
+  struct usb usb;
+  long inode;
 };
 
 #define MOST_PTYS 4096
@@ -80,6 +95,7 @@ int to_apple_errno(int error);
 int to_apple_signal(int signal);
 int from_apple_signal(int signal);
 int fail(int error);
+EXPORT int *apple___error(void);
 long checked(long result);
 long now_ms(void);
 
@@ -88,13 +104,27 @@ extern struct pty *ptys;
 struct pty *pty_of(int fd);
 struct pty *pty_at(const char *path);
 bool is_master(int fd);
+int events_of(int fd);
 bool has_no_master(int slave);
 bool slave_is_open(struct pty *pty);
 int unread_output(struct pty *pty);
 void drop_output(struct pty *pty);
 int open_slave(struct pty *pty, const char *path, int flags);
 
+// discipline.c
+int readable_count(int fd);
+int read_input(int fd, void *buffer, size_t count);
+int write_queued(int fd, struct pty *pty, const unsigned char *bytes, size_t count);
+
+// kqueue.c
+void note_dev_changed(void);
+void forget_events(int fd);
+
+// process.c
+bool has_exited(int pid);
+
 // termios.c
+EXPORT int apple_tcgetattr(int fd, struct apple_termios *t);
 int refusal(int fd, struct pty *pty);
 int store_settings(int fd, struct pty *pty, const struct apple_termios *t);
 void reset_settings(int fd, struct pty *pty);
@@ -110,3 +140,4 @@ sigset_t from_apple_set(uint32_t bits);
 
 // files.c
 int from_apple_open_flags(int flags);
+int path_of(int fd, char *path, size_t size);

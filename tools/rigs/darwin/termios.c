@@ -133,6 +133,7 @@ EXPORT int apple_tcflush(int fd, int queue) {
   REQUIRE_TERMINAL(fd);
   if (queue != APPLE(TCIFLUSH) && unsent(pty) > 0) drop_output(pty);
   if (queue == APPLE(TCOFLUSH)) return 0;
+  pty->line_length = 0;
   pty->settings.c_lflag &= ~APPLE(PENDIN);
   return ask_slave(fd, TCFLSH, TCIFLUSH);
 }
@@ -157,6 +158,7 @@ EXPORT int apple_tcsetattr(int fd, int when, const struct apple_termios *given) 
   if ((t.c_lflag ^ old.c_lflag) & APPLE(ICANON) && when != APPLE(TCSAFLUSH)) {
     pending = t.c_lflag & APPLE(ICANON) ? APPLE(PENDIN) : 0;
   }
+  if (!(t.c_lflag & APPLE(ICANON))) pty->line_length = 0;
   t.c_lflag = (t.c_lflag & ~APPLE(EXTPROC)) | pending;
   return store_settings(fd, pty, &t);
 }
@@ -181,6 +183,11 @@ EXPORT int apple_tcdrain(int fd) {
 EXPORT int apple_tcflow(int fd, int action) {
   static const struct pair ACTIONS[] = {BOTH(TCOOFF), BOTH(TCOON), BOTH(TCIOFF), BOTH(TCION)};
   REQUIRE_TERMINAL(fd);
+  // STOP and START go only under IXOFF, which a port's driver takes out of the kernel's sight.
+  struct apple_termios t;
+  apple_tcgetattr(fd, &t);
+  bool sends = action == APPLE(TCIOFF) || action == APPLE(TCION);
+  if (sends && (*pty->port || !(t.c_iflag & APPLE(IXOFF)))) return 0;
   for (size_t i = 0; i < COUNT(ACTIONS); i++) {
     if (ACTIONS[i].apple == (unsigned)action) return ask_slave(fd, TCXONC, ACTIONS[i].here);
   }
@@ -200,12 +207,9 @@ EXPORT int apple_ttyname_r(int fd, char *path, size_t size) {
   if (fcntl(fd, F_GETFD) < 0 || (pty && pty->is_revoked && !is_master(fd))) return APPLE(EBADF);
   if (!apple_isatty(fd)) return APPLE(ENOTTY);
   // It searches /dev for the device, and a master has no entry of its own there.
-  if (is_master(fd)) return APPLE(ERANGE);
-  if (pty && *pty->port) return snprintf(path, size, "/dev/cu.%s", pty->port), 0;
-  char link[32];
-  snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
-  memset(path, 0, size);
-  return readlink(link, path, size - 1) > 0 && access(path, F_OK) == 0 ? 0 : APPLE(ERANGE);
+  int dev = open("/dev", O_RDONLY | O_CLOEXEC);
+  if (dev < 0 || close(dev) < 0 || is_master(fd)) return APPLE(ERANGE);
+  return path_of(fd, path, size) == 0 ? 0 : APPLE(ERANGE);
 }
 
 EXPORT int apple_tcgetpgrp(int fd) {
@@ -238,7 +242,10 @@ static int request_of(int fd, unsigned long request, void *argument) {
     case APPLE(TIOCSWINSZ):
       pty->size = *(struct winsize *)argument;
       return has_no_master(fd) ? 0 : checked(ioctl(fd, TIOCSWINSZ, argument));
-    case APPLE(FIONREAD): return checked(ioctl(fd, FIONREAD, argument));
+    // Both counts are the slave's, even when the master asks.
+    case APPLE(FIONREAD):
+      *(int *)argument = readable_count(fd);
+      return 0;
     case APPLE(TIOCOUTQ):
       *(int *)argument = unsent(pty);
       return 0;
