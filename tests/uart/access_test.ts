@@ -13,7 +13,7 @@ const STRANGER = { uid: 1000, gid: 1000 };
 async function openAs(user, path: string, options = {}): Promise<string> {
   const script = new URL("fixtures/open.ts", import.meta.url);
   const { command, args } = denoRun(script, [path, JSON.stringify(options)]);
-  const env = { DENO_DIR: "/tmp/user" };
+  const env = { DENO_DIR: `/tmp/user${user.uid}` };
   const { stdout, stderr } = await new Deno.Command(command, { args, env, ...user }).output();
   return (text(stdout) + text(stderr)).trim();
 }
@@ -87,3 +87,11 @@ guestTest("a ttyS with no chip behind it does not open, and holds nothing", asyn
   assertStringIncludes(error.message, "/dev/ttyS1");
   assertEquals([error.code, descriptorsOn("/dev/ttyS1")], ["EIO", 0]);
 });
+
+guestTest(
+  "a user who has joined the group, but not logged in again, is told just that",
+  async () => {
+    const report = await openAs({ uid: 1001, gid: 1001 }, FTDI.path);
+    assertStringIncludes(report, "you joined its group, dialout, after this session began");
+  },
+);

@@ -31,7 +31,7 @@ export function guestTest(name: string, test: () => Promise<void>): void {
       call("received", hardware.id);
       changes(hardware);
     }
-    await within(test(), "the end of the test", 40_000);
+    await within(test(), "the end of the test");
   });
 }
 
@@ -64,7 +64,7 @@ export async function receive({ id }: Hardware, count: number): Promise<Uint8Arr
 
 export async function plug(): Promise<void> {
   const adapter = { driver: "usb-serial", id: "adapter", chardev: "ftdi", serial: SERIAL_NUMBER };
-  call("monitor", "device_add", adapter);
+  call("monitor", "device_add", { ...adapter, port: "1" });
   await until(() => existsSync(STABLE_PATH), "udev to name the adapter");
   shell("udevadm settle");
 }

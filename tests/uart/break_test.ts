@@ -1,5 +1,5 @@
-import { assertEquals, assertGreaterOrEqual } from "@std/assert";
-import { tcsendbreak } from "@tty/termios";
+import { assertEquals, assertGreaterOrEqual, assertRejects } from "@std/assert";
+import { tcflow, TCOOFF, TCOON, tcsendbreak } from "@tty/termios";
 import { openSerial } from "@tty/termios/serial";
 import { stty } from "@tty/termios/stty";
 import { until } from "../support/deadline.ts";
@@ -59,6 +59,21 @@ for (const hardware of [UART, FTDI]) {
     assertEquals(chip(hardware).break, false);
     assertEquals((await ended)[0].reason.name, "BadResource");
   });
+
+  guestTest(
+    `setBreak holds the line of ${name} through new settings, until the close`,
+    async () => {
+      await using port = await openSerial(path, { baud: 9600 });
+      for (const on of [true, false, true]) {
+        port.setBreak(on);
+        assertEquals(chip(hardware).break, on);
+      }
+      await port.configure({ format: "7E1" });
+      assertEquals([chip(hardware).break, chip(hardware).format], [true, "7E1"]);
+      await port.close();
+      assertEquals(chip(hardware).break, false);
+    },
+  );
 }
 
 // QEMU's FTDI reports a break in a form that Linux ignores.
@@ -71,4 +86,35 @@ guestTest("a break that the 16550 receives reads as 0, or as ff 00 00 under PARM
   assertEquals([...await port.readExactly(3, PATIENCE)], [0xff, 0, 0]);
   send(UART, "x");
   assertEquals(text(await port.readUntil("x", PATIENCE)), "x");
+});
+
+guestTest(
+  "behind held output, setBreak returns, sendBreak times out and no byte is lost",
+  async () => {
+    await using port = await openSerial(UART.path, { baud: 9600 });
+    tcflow(port, TCOOFF);
+    await port.write("held");
+    await assertRejects(() => port.sendBreak(1, { timeout: 100 }), DOMException, "timed out");
+    port.setBreak(true);
+    await port.configure({ baud: 19200 }, { drain: false });
+    assertEquals([chip(UART).break, chip(UART).baud], [false, 19200]);
+    tcflow(port, TCOON);
+    assertEquals(text(await receive(UART, 4)), "held");
+    await until(() => chip(UART).break, "the break");
+  },
+);
+
+guestTest("getErrorCounts counts the breaks that the 16550 received since the open", async () => {
+  const none = { break: 0, framing: 0, parity: 0, overrun: 0 };
+  for (const count of [2, 1]) {
+    await using port = await openSerial(UART.path, { baud: 9600 });
+    assertEquals(port.getErrorCounts(), none);
+    for (let sent = 0; sent < count; sent++) {
+      sendBreak(UART);
+      await port.readExactly(1, PATIENCE);
+    }
+    assertEquals(port.getErrorCounts(), { ...none, break: count });
+  }
+  await using adapter = await openSerial(FTDI.path, { baud: 9600 });
+  assertEquals(adapter.getErrorCounts(), none);
 });

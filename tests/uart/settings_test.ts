@@ -10,7 +10,7 @@ import {
 } from "@tty/termios";
 import { openSerial } from "@tty/termios/serial";
 import { saveSettings, stty } from "@tty/termios/stty";
-import { chip, FTDI, guestTest, type Hardware, shell, UART } from "./bench.ts";
+import { changes, chip, FTDI, guestTest, type Hardware, shell, UART } from "./bench.ts";
 import { descriptorsOn } from "./kernel.ts";
 
 const STANDARD = [300, 600, 1200, 1800, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
@@ -146,4 +146,26 @@ guestTest("a rate that the FTDI rounded holds through other changes", async () =
   await port.configure({ format: "8E1" });
   stty(port, "echo");
   assertEquals([chip(FTDI).baud, chip(FTDI).format], [baud, "8E1"]);
+});
+
+guestTest("a refusal names strict: false, which takes what each driver gives", async () => {
+  for (
+    const [hardware, options, words, given] of [
+      [UART, { baud: 250000, format: "7E1" }, "baud 9600 for 250000", "7E1"],
+      [FTDI, { baud: 9600, format: "6E1" }, "format 8E1 for 6E1", "8E1"],
+    ] as const
+  ) {
+    const advice = `its driver gives ${words}, which \`strict: false\` accepts`;
+    await assertRejects(() => openSerial(hardware.path, options), SettingsRejectedError, advice);
+    await using port = await openSerial(hardware.path, { ...options, strict: false });
+    assertEquals(port.settings, { baud: 9600, format: given, flow: "none" });
+    assertEquals([chip(hardware).baud, chip(hardware).format], [9600, given]);
+  }
+});
+
+guestTest("finding out that the 16550 has a line moves none of its settings", async () => {
+  await using port = await openSerial(UART.path, { baud: 19200 });
+  changes(UART);
+  await assertRejects(() => port.configure({ baud: 250000 }), SettingsRejectedError);
+  assertEquals(changes(UART, "baud", "format", "dtr", "rts"), []);
 });

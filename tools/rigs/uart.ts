@@ -1,5 +1,5 @@
-// deno task test:uart: tests/uart/ on Linux's own serial drivers, in a QEMU guest with a 16550 and
-// an FTDI adapter. The guest has no network, and none of this machine's devices.
+// deno task test:uart: tests/uart/ on Linux's own serial drivers, in a QEMU guest with a 16550, an
+// FTDI adapter and a USB gadget. The guest has no network, and none of this machine's devices.
 import { countTests, finish, relay, suiteCommand } from "../suite.ts";
 import { programIn, unpack } from "./debian.ts";
 import { requireDebian, run } from "./install.ts";

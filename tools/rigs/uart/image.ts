@@ -3,15 +3,29 @@ import { ROOT } from "../../suite.ts";
 import { unpack } from "../debian.ts";
 import { run } from "../install.ts";
 
-/** In the order in which they need each other. */
+/** Loaded at boot, in the order in which they need each other. */
 const MODULES = [
-  "common/usb-common",
-  "core/usbcore",
-  "host/xhci-hcd",
-  "host/xhci-pci",
-  "serial/usbserial",
-  "serial/ftdi_sio",
+  "drivers/usb/common/usb-common",
+  "drivers/usb/core/usbcore",
+  "drivers/usb/host/xhci-hcd",
+  "drivers/usb/host/xhci-pci",
+  "drivers/usb/serial/usbserial",
+  "drivers/usb/serial/ftdi_sio",
+  "drivers/usb/serial/usb_wwan",
+  "drivers/usb/serial/option",
+  "drivers/usb/class/cdc-acm",
+  // A USB host wired to a USB device, both in the kernel.
+  "fs/configfs/configfs",
+  "drivers/usb/gadget/udc/udc-core",
+  "drivers/usb/gadget/udc/dummy_hcd",
+  "drivers/usb/gadget/libcomposite",
+  "drivers/usb/gadget/function/u_serial",
+  "drivers/usb/gadget/function/usb_f_acm",
+  "drivers/usb/gadget/function/usb_f_serial",
 ];
+
+/** Makes that device a serial one. The tests load it, from `/g_serial.ko.xz`. */
+const GADGET = "drivers/usb/gadget/legacy/g_serial";
 
 /** Where the guest has this Deno. */
 export const GUEST_DENO = "/usr/bin/deno";
@@ -38,10 +52,12 @@ export async function buildImage(
   await run(["cp", "-a", tools, tree]);
   await run(["rm", "-r", `${tree}/usr/share`]);
   await run(["mkdir", "-p", `${tree}/modules`, tree + ROOT]);
+  const fileOf = (name: string): string =>
+    `${linux}/usr/lib/modules/${version}/kernel/${name}.ko.xz`;
   for (const [index, name] of MODULES.entries()) {
-    const module = `${linux}/usr/lib/modules/${version}/kernel/drivers/usb/${name}.ko.xz`;
-    await Deno.copyFile(module, `${tree}/modules/${index}.ko.xz`);
+    await Deno.copyFile(fileOf(name), `${tree}/modules/${String(index).padStart(2, "0")}.ko.xz`);
   }
+  await Deno.copyFile(fileOf(GADGET), `${tree}/g_serial.ko.xz`);
   await Deno.copyFile(Deno.execPath(), tree + GUEST_DENO);
   await Deno.copyFile(new URL("init.sh", import.meta.url), `${tree}/init`);
 

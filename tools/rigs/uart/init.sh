@@ -20,8 +20,9 @@ exec </dev/null >/dev/hvc0 2>&1
 mkdir /dev/pts
 mount -t devpts -o ptmxmode=666 devpts /dev/pts
 
-printf '%s\n' root:x:0:0::/tmp:/bin/sh user:x:1000:1000::/tmp:/bin/sh >/etc/passwd
-printf '%s\n' root:x:0: tty:x:5: dialout:x:20: user:x:1000: >/etc/group
+printf '%s\n' root:x:0:0::/tmp:/bin/sh user:x:1000:1000::/tmp:/bin/sh \
+  joiner:x:1001:1001::/tmp:/bin/sh >/etc/passwd
+printf '%s\n' root:x:0: tty:x:5: dialout:x:20:joiner user:x:1000: >/etc/group
 for module in /modules/*; do insmod "$module"; done
 
 # udev gives ports their group and their names in /dev/serial/by-id, a moment after each plug.

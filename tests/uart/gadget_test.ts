@@ -1,0 +1,62 @@
+// Linux's option, cdc_acm and gadget drivers, each with another of them as its far end.
+import { assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { SettingsRejectedError } from "@tty/termios";
+import { listPorts, openSerial, type SerialPort } from "@tty/termios/serial";
+import { stty } from "@tty/termios/stty";
+import { guestTest, PATIENCE, shell } from "./bench.ts";
+import { GADGET, plugGadget } from "./gadget.ts";
+
+const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, i) => i);
+const FIXED = { baud: 9600, format: "8N1", flow: "none" };
+
+async function assertWired(a: SerialPort, b: SerialPort) {
+  for (const [from, to] of [[a, b], [b, a]]) {
+    await from.write(EVERY_BYTE, PATIENCE);
+    assertEquals(await to.readExactly(256, PATIENCE), EVERY_BYTE);
+  }
+}
+
+guestTest("a USB modem and a gadget port open with any settings, and show their own", async () => {
+  await using modem = await plugGadget("modem");
+  assertEquals((await listPorts()).find(({ path }) => path === modem.paths[0])?.driver, "option1");
+  await using device = await openSerial(GADGET, { baud: 115200 });
+  await using host = await openSerial(modem.paths[0], { baud: 115200, flow: "hardware" });
+  await assertWired(host, device);
+  for (const port of [host, device]) {
+    assertEquals(port.settings, FIXED);
+    await port.configure({ baud: 250000, format: "7E2", flow: "software" });
+    assertEquals(port.settings, { ...FIXED, flow: "software" });
+    assertMatch(shell(`stty -F ${port.path}`), /^speed 9600 baud/);
+    assertThrows(() => stty(port, "115200"), SettingsRejectedError);
+  }
+});
+
+guestTest("a CDC ACM board passes every byte, and its driver reports all as taken", async () => {
+  await using board = await plugGadget("board");
+  const options = { baud: 250000, format: "7E2", flow: "hardware" } as const;
+  await using device = await openSerial(GADGET, { baud: 115200 });
+  await using host = await openSerial(board.paths[0], options);
+  assertEquals(host.settings, options);
+  await assertWired(host, device);
+
+  await device.sendBreak(1, PATIENCE);
+  await host.readExactly(1, PATIENCE);
+  assertEquals(host.getErrorCounts().break, 1);
+});
+
+guestTest("a board's two ports share a location, and differ in interfaceNumber", async () => {
+  await using board = await plugGadget("board");
+  const ports = await listPorts();
+  assertEquals(ports.filter(({ path }) => path.includes("ttyGS")), [
+    { path: GADGET },
+    { path: "/dev/ttyGS1" },
+  ]);
+  const found = ports.filter(({ driver }) => driver === "cdc_acm");
+  assertEquals(found.map(({ path }) => path), board.paths);
+  // Each port has a second interface, for its data.
+  assertEquals(found.map(({ interfaceNumber }) => interfaceNumber), [0, 2]);
+  for (const { path, location, interfaceNumber } of found) {
+    const inUdev = shell(`udevadm info -q path ${path}`);
+    assertMatch(inUdev, new RegExp(`/${location}/${location}:\\d\\.${interfaceNumber}/tty/`));
+  }
+});
