@@ -388,6 +388,11 @@ export default (arch: "x86_64" | "aarch64") => ({
       stx_uid: { offset: 20, size: 4 },
       stx_gid: { offset: 24, size: 4 },
     },
+    passwd: {
+      size: 48,
+      pw_name: { offset: 0, size: 8 },
+      pw_gid: { offset: 20, size: 4 },
+    },
     inotifyEvent: {
       size: 16,
       wd: { offset: 0, size: 4 },

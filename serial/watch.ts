@@ -103,7 +103,12 @@ class Subscription {
     if (typeof watch === "number") throw watchError(watch);
     this.#watch = watch;
     this.#signals = signals;
-    this.#forget = onRuntimeEnd({ release: () => watch.close() });
+    this.#forget = onRuntimeEnd({
+      release: (): void => {
+        this.#closing ??= Promise.resolve();
+        watch.close();
+      },
+    });
     for (const signal of signals) signal.addEventListener("abort", this.close);
   }
 

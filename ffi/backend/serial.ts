@@ -24,6 +24,8 @@ export interface Permissions {
   readonly mode: number;
   readonly isOwner: boolean;
   readonly isInGroup: boolean;
+  /** Whether the user is listed in the group, which takes effect only at the next login. */
+  readonly hasJoined?: boolean;
 }
 
 /** The ports that the system has finished setting up. */

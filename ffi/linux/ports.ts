@@ -100,94 +100,118 @@ const UDEV_MS = 5000;
 /** How long it waits where there is no udev: its node comes a moment before it can be opened. */
 const SETTLE_MS = 100;
 
-/** One stay of a port, from its plug to its unplug. */
-interface Stay {
+/** A port from one plugging in until it is removed. */
+interface Plug {
   readonly id: number;
   /** When it counts as set up, at the latest. */
   readyAt: number;
 }
 
+export function watchNodes(linux: LinuxTarget, root: string): PortWatch | number {
+  const { IN_CREATE, IN_DELETE, IN_MOVED_FROM, IN_MOVED_TO, O_CLOEXEC, O_NONBLOCK } = linux.system;
+  const fd = retry((c: C) => c.inotify_init1(O_CLOEXEC | O_NONBLOCK));
+  if (fd < 0) return fd;
+  const nodes = addWatch(fd, `${root}/dev`, IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
+  if (nodes >= 0) return new NodeWatch(linux, root, fd, nodes);
+  close(fd);
+  return nodes;
+}
+
+function addWatch(fd: number, folder: string, events: number): number {
+  const path = toCString(folder);
+  return retry((c: C) => c.inotify_add_watch(fd, path, events));
+}
+
 /**
- * Watches `/dev` with inotify. The kernel makes a port's node, then udev gives it a group and its
+ * Follows `/dev` with inotify. The kernel makes a port's node, then udev gives it a group and its
  * links, and last renames a record of it into `/run/udev/data`.
  */
-export function watchNodes({ structs, system }: LinuxTarget, root: string): PortWatch | number {
-  const { IN_CREATE, IN_DELETE, IN_MOVED_FROM, IN_MOVED_TO, IN_Q_OVERFLOW } = system;
-  const fd = retry((c: C) => c.inotify_init1(system.O_CLOEXEC | system.O_NONBLOCK));
-  if (fd < 0) return fd;
-  const watch = (folder: string, events: number): number => {
-    const path = toCString(root + folder);
-    return retry((c: C) => c.inotify_add_watch(fd, path, events));
-  };
-  const nodes = watch("/dev", IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
-  if (nodes < 0) {
-    close(fd);
-    return nodes;
-  }
-  const udevHas = (name: string): boolean => realPath(`${root}/run/udev/${name}`) !== undefined;
-  let stays = new Map<string, Stay>();
-  let lastId = 0;
-  /** The nodes that were made or removed, and the records that were written, with their order. */
-  const noticed = new Map<string, number>();
-  let noticeCount = 0;
+class NodeWatch implements PortWatch {
+  readonly fd: number;
+  readonly #linux: LinuxTarget;
+  readonly #root: string;
+  /** inotify's number for `/dev`. */
+  readonly #nodes: number;
+  #plugs = new Map<string, Plug>();
+  #lastId = 0;
+  /** The paths of nodes and the names of records that have changed lately, oldest first. */
+  readonly #changed = new Set<string>();
 
-  function takeNotices(): void {
-    const { wd, mask, len, size } = structs.inotifyEvent;
+  constructor(linux: LinuxTarget, root: string, fd: number, nodes: number) {
+    this.fd = fd;
+    this.#linux = linux;
+    this.#root = root;
+    this.#nodes = nodes;
+  }
+
+  scan(): Scan | number {
+    const root = this.#root;
+    const hasUdev = realPath(`${root}/run/udev/control`) !== undefined &&
+      addWatch(this.fd, `${root}/run/udev/data`, this.#linux.system.IN_MOVED_TO) >= 0;
+    this.#takeNotices();
+    let found = portsInSysfs(root);
+    if (typeof found === "number") return found;
+    const now = performance.now();
+    const readyAt = now + (hasUdev ? UDEV_MS : SETTLE_MS);
+    const plugs = this.#plugs = new Map(
+      found.map(({ path }) => [path, this.#plugs.get(path) ?? { id: ++this.#lastId, readyAt }]),
+    );
+    // A node that came during the listing must be known to be new.
+    const isStale = this.#takeNotices();
+
+    const finished = [...plugs].filter(([path, plug]) => plug.readyAt > now && this.#isSetUp(path));
+    for (const [, plug] of finished) plug.readyAt = now;
+    // udev may have made its links only after they were looked for.
+    if (finished.length > 0) found = portsInSysfs(root);
+    if (typeof found === "number") return found;
+
+    const due = isStale ? [now] : [...plugs.values()].map((p) => p.readyAt).filter((t) => t > now);
+    if (due.length === 0) this.#changed.clear();
+    return {
+      ports: found.flatMap((port) => {
+        const plug = plugs.get(port.path);
+        return plug && plug.readyAt <= now ? [{ port, plugId: plug.id }] : [];
+      }),
+      againAt: due.length > 0 ? Math.min(...due) : undefined,
+    };
+  }
+
+  close(): void {
+    close(this.fd);
+  }
+
+  /** Says whether there were any. */
+  #takeNotices(): boolean {
+    const { structs: { inotifyEvent: { wd, mask, len, size } }, system } = this.#linux;
     const buffer = new Struct({ size: 4096 });
-    for (let end; (end = read(fd, buffer.bytes)) > 0;) {
+    let hadAny = false;
+    for (let end; (end = read(this.fd, buffer.bytes)) > 0; hadAny = true) {
       for (let at = 0; at < end;) {
-        const field = ({ offset }: typeof wd): number =>
-          buffer.get({ offset: at + offset, size: 4 });
-        const next = at + size + field(len);
-        const name = fromCString(buffer.bytes.subarray(at + size, next));
-        const key = field(wd) === nodes ? `${root}/dev/${name}` : name;
-        noticed.set(key, ++noticeCount);
+        const [folder, kind, length] = [wd, mask, len]
+          .map((field) => buffer.get({ ...field, offset: at + field.offset }));
+        const name = fromCString(buffer.bytes.subarray(at + size, at += size + length));
+        const key = folder === this.#nodes ? `${this.#root}/dev/${name}` : name;
+        this.#changed.delete(key);
+        this.#changed.add(key);
         // With notices lost, any port may have been replaced.
-        if (field(mask) & IN_Q_OVERFLOW) stays.clear();
-        stays.delete(key);
-        at = next;
+        if (kind & system.IN_Q_OVERFLOW) this.#plugs.clear();
+        else if (kind !== system.IN_CREATE) this.#plugs.delete(key);
       }
     }
+    return hadAny;
   }
 
-  function isSetUp(path: string): boolean {
+  #isSetUp(path: string): boolean {
+    const root = this.#root;
     const entry = path.slice(`${root}/dev/`.length).replaceAll("/", "!");
     const record = `c${readSmallFile(`${root}/sys/class/tty/${entry}/dev`)}`.trim();
-    const madeAt = noticed.get(path);
+    const changed = [...this.#changed];
     // After a quick replug, the record may still be that of the port before.
-    if (madeAt !== undefined && madeAt > (noticed.get(record) ?? 0)) return false;
+    if (changed.indexOf(path) > changed.indexOf(record)) return false;
     const text = readSmallFile(`${root}/run/udev/data/${record}`);
-    // From version 256, udev writes a first record before it starts.
+    // A newer udev also writes the record while it is still at work.
     if (typeof text === "string") return !text.includes("E:ID_PROCESSING=1");
-    return madeAt === undefined && !udevHas("queue");
+    // udev has a queue only while it has work.
+    return !changed.includes(path) && realPath(`${root}/run/udev/queue`) === undefined;
   }
-
-  return {
-    fd,
-    scan(): Scan | number {
-      const hasUdev = udevHas("control") && watch("/run/udev/data", IN_MOVED_TO) >= 0;
-      takeNotices();
-      const now = performance.now();
-      const found = portsInSysfs(root);
-      if (typeof found === "number") return found;
-      const readyAt = now + (hasUdev ? UDEV_MS : SETTLE_MS);
-      stays = new Map(
-        found.map(({ path }) => [path, stays.get(path) ?? { id: ++lastId, readyAt }]),
-      );
-      const finished = [...stays].filter(([path, stay]) => stay.readyAt > now && isSetUp(path));
-      // udev may have made its links only after they were looked for.
-      const listed = finished.length > 0 ? portsInSysfs(root) : found;
-      if (typeof listed === "number") return listed;
-      for (const [, stay] of finished) stay.readyAt = now;
-      const later = [...stays.values()].map(({ readyAt }) => readyAt).filter((time) => time > now);
-      return {
-        ports: listed.flatMap((port) => {
-          const stay = stays.get(port.path);
-          return stay && stay.readyAt <= now ? [{ port, plugId: stay.id }] : [];
-        }),
-        againAt: later.length > 0 ? Math.min(...later) : undefined,
-      };
-    },
-    close: (): void => close(fd),
-  };
 }

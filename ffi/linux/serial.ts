@@ -7,7 +7,7 @@ import type { Change, Counters, Permissions, Rs485, SerialBackend } from "../bac
 import { ioctl, terminalPathOf } from "../descriptors.ts";
 import { libc, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import { int, type Libc } from "../symbols.ts";
+import { int, type Libc, pointer } from "../symbols.ts";
 import { portsInSysfs, WATCH_SYMBOLS, watchNodes } from "./ports.ts";
 
 export const SERIAL_SYMBOLS = {
@@ -15,11 +15,15 @@ export const SERIAL_SYMBOLS = {
   geteuid: int(),
   getegid: int(),
   getgroups: int("i32", "buffer"),
+  getgrouplist: int("pointer", "u32", "buffer", "buffer"),
+  getpwuid: pointer("u32"),
   // From glibc 2.28.
   statx: { ...int("i32", "buffer", "i32", "u32", "buffer"), optional: true },
 } as const;
 
 type C = Libc<typeof SERIAL_SYMBOLS>;
+
+const MOST_GROUPS = 65536;
 
 export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): SerialBackend {
   const { cflag, errno, iflag, other, structs, system } = target;
@@ -61,6 +65,18 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
     const wanted = system.STATX_MODE | system.STATX_UID | system.STATX_GID;
     const result = retry((c: C) => c.statx?.(system.AT_FDCWD, path, 0, wanted, status.bytes) ?? 1);
     return result === 0 ? status : result < 0 ? result : -errno.ENOSYS;
+  }
+
+  /** The groups that the user will be in after the next login. */
+  function listedGroups(): Uint32Array {
+    const c = libc<C>();
+    const entry = c.getpwuid(c.geteuid() >>> 0);
+    if (entry === null) return new Uint32Array();
+    const user = new Deno.UnsafePointerView(entry);
+    const { pw_gid, pw_name } = structs.passwd;
+    const [groups, count] = [new Uint32Array(MOST_GROUPS), Int32Array.of(MOST_GROUPS)];
+    c.getgrouplist(user.getPointer(pw_name.offset), user.getUint32(pw_gid.offset), groups, count);
+    return groups.subarray(0, count[0]);
   }
 
   return {
@@ -161,6 +177,7 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
         mode: status.get(stx_mode),
         isOwner: status.get(stx_uid) === c.geteuid() >>> 0,
         isInGroup: [c.getegid() >>> 0, ...groups].includes(status.get(stx_gid)),
+        hasJoined: listedGroups().includes(status.get(stx_gid)),
       };
     },
 

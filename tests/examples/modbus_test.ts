@@ -3,7 +3,6 @@ import { openPty } from "../../pty/mod.ts";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
-import { linux, needs } from "../support/needs.ts";
 
 const run = (...args: string[]) =>
   drive(denoRun(new URL("../../examples/modbus.ts", import.meta.url), args));
@@ -21,7 +20,8 @@ async function exchange(pieces: string[], stale = "") {
     await pty.master.write(stale);
     await pty.master.readExactly(stale.length, { timeout: PATIENCE_MS });
   }
-  await using client = run(pty.path, "17", "107", "3", "9600", "8N2");
+  // It asks for 8E1 unless told, which means nothing on a pty.
+  await using client = run(pty.path, "17", "107", "3");
   assertEquals(await pty.master.readExactly(8, { timeout: PATIENCE_MS }), bytesOf(REQUEST));
   for (const piece of pieces) {
     await pty.master.write(bytesOf(piece));
@@ -62,16 +62,6 @@ for (
     assertEquals(await exchange([reply]), [1, message]);
   });
 }
-
-Deno.test(
-  needs("modbus asks for even parity unless told, which a pty refuses", linux),
-  async () => {
-    await using pty = openPty();
-    await using client = run(pty.path, "1", "0", "1");
-    assertEquals((await client.ended()).code, 1);
-    assertMatch(client.transcript, /^Cannot open the port: .* refused PARENB/);
-  },
-);
 
 Deno.test("modbus names an argument that is out of range", async () => {
   await using client = run("/dev/null", "1", "0", "126");

@@ -250,3 +250,51 @@ Deno.test(
     await failed;
   },
 );
+
+Deno.test(needs("setSignals takes what getSignals gave", linux), async () => {
+  await using driver = new MockDriver();
+  await using port = await openSerial(driver.path, { baud: 9600 });
+  driver.lines = DTR | CTS;
+  const saved = port.getSignals();
+  driver.lines = RTS | DSR;
+  port.setSignals(saved);
+  assertEquals(driver.lines, DTR | DSR);
+  assertThrows(() => port.setSignals({ ...saved, dts: true }), TypeError, 'unknown key "dts"');
+});
+
+Deno.test(needs("configure takes the options that the port was opened with", linux), async () => {
+  await using driver = new MockDriver();
+  const options = { baud: 300, format: "7E1", dtr: false, exclusive: true, strict: true };
+  await using port = await openSerial(driver.path, options);
+  await port.configure({ baud: 9600, format: "8N1", dtr: true });
+  await port.configure(options);
+  assertEquals([port.settings, driver.lines], [{ baud: 300, format: "7E1", flow: "none" }, RTS]);
+});
+
+Deno.test(needs("drain: false changes a port at once, ahead of what waits", linux), async () => {
+  await using driver = new MockDriver();
+  await using port = await openSerial(driver.path, { baud: 9600 });
+  driver.unsent = 1;
+  const waiting = port.configure({ format: "7E1" });
+  await port.configure({ baud: 300 }, { drain: false });
+  const signal = AbortSignal.abort(new Error("Enough"));
+  await assertRejects(
+    () => port.configure({ baud: 50 }, { drain: false, signal }),
+    Error,
+    "Enough",
+  );
+  assertEquals(port.settings, { baud: 300, format: "8N1", flow: "none" });
+  driver.unsent = 0;
+  await within(waiting, "the earlier change");
+  assertEquals(port.settings, { baud: 300, format: "7E1", flow: "none" });
+});
+
+Deno.test(needs("each error is counted from the open, and across a wrap", linux), async () => {
+  await using driver = new MockDriver();
+  driver.counters = [100, 200, 2 ** 32 - 1, 400, 500];
+  await using port = await openSerial(driver.path, { baud: 9600 });
+  driver.counters = [101, 220, 2, 404, 550];
+  assertEquals(port.getErrorCounts(), { break: 4, framing: 1, parity: 3, overrun: 70 });
+  driver.failing = { TIOCGICOUNT: mock.EINVAL };
+  assertThrows(() => port.getErrorCounts(), TermiosError, "has no error counts");
+});

@@ -1,4 +1,10 @@
-import { assertEquals, assertMatch, assertRejects, assertThrows } from "@std/assert";
+import {
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+  assertThrows,
+} from "@std/assert";
 import { Device } from "../../device/mod.ts";
 import {
   CLOCAL,
@@ -14,7 +20,7 @@ import { openSerial, SerialPort } from "../../serial/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { denoRun } from "../support/deno.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
-import { cc, cmspar, gnuStty, linux, needs, program, root } from "../support/needs.ts";
+import { cc, cmspar, gnuStty, linux, native, needs, program, root } from "../support/needs.ts";
 import { kernelRates, run, setKernelRates } from "../support/witness.ts";
 import { opener, outputOf } from "./fixtures/others.ts";
 import { poseAsHardware } from "./fixtures/pose.ts";
@@ -149,12 +155,70 @@ Deno.test(needs("a denied open names the port's group, and how to join", linux, 
   }
 });
 
-Deno.test(needs("a denied open never says to join root's group or tty", linux), async () => {
-  await using pty = openPty();
-  Deno.chmodSync(pty.path, 0);
-  if (Deno.uid() === 0) Deno.chownSync(pty.path, 0, 0);
-  const message = await outputOf(opener(pty.path));
-  assertMatch(message, /its group is (root|tty), so have its owner give it to a group/);
+Deno.test(
+  needs("a denied open gives the true cause, if joining is no cure", linux, root, native),
+  async () => {
+    await using pty = openPty();
+    const [NOBODY, TTY, GROUP] = [65534, 5, 54321];
+    for (
+      const [owner, group, mode, groups, cause] of [
+        [
+          0,
+          0,
+          0o660,
+          [],
+          "its group is root, so have its owner give it to a group that you can join (",
+        ],
+        [0, TTY, 0o620, [], "give it to a group that you can join, with mode 660"],
+        [0, GROUP, 0o640, [], "its mode is 640, so its group, 54321, may not write it"],
+        [
+          0,
+          GROUP,
+          0o600,
+          [GROUP],
+          "its mode is 600, so its group, 54321, may not read or write it",
+        ],
+        [0, NOBODY, 0o626, [], "may not read it"],
+        [
+          NOBODY,
+          GROUP,
+          0o460,
+          [GROUP],
+          "it is yours, but its mode is 460, so you may not write it",
+        ],
+      ] as const
+    ) {
+      Deno.chownSync(pty.path, owner, group);
+      Deno.chmodSync(pty.path, mode);
+      assertStringIncludes(await outputOf(opener(pty.path, { groups })), cause);
+    }
+  },
+);
+
+Deno.test(
+  needs("an open that the mode allows, and is denied, points to a sandbox", linux),
+  async () => {
+    const EACCES = 13;
+    await using pty = openPty();
+    using _ = replaceInLibc({ open: () => failWith(EACCES) });
+    assertMatch(
+      (await failedOpen(pty.path)).message,
+      /its mode is 6\d0, which allows it, .* sandbox/,
+    );
+  },
+);
+
+Deno.test("a URL is said to be one, with the way to reach its port", async () => {
+  for (
+    const [url, advice] of [
+      ["rfc2217://host:7000", "`socat pty,link=port,rawer tcp:host:7000` makes a pty"],
+      ["loop://", "`socat pty,link=port,rawer tcp:HOST:PORT`"],
+      ["file:///dev/no-such-port", "give its path"],
+    ]
+  ) {
+    const { message } = await failedOpen(url);
+    assertStringIncludes(message, `${url} is a URL, and URLs are not supported; ${advice}`);
+  }
 });
 
 Deno.test(

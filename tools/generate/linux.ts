@@ -7,7 +7,7 @@ export const linux: System = {
     prelude: [
       "#define _GNU_SOURCE",
       ...HEADERS,
-      ...include("poll.h sys/epoll.h sys/inotify.h sys/syscall.h"),
+      ...include("poll.h pwd.h sys/epoll.h sys/inotify.h sys/syscall.h"),
     ],
     macros: [
       ...MACROS,
@@ -22,6 +22,7 @@ export const linux: System = {
       epollEvent: "struct epoll_event: events data",
       pollfd: "struct pollfd: fd revents",
       statx: "struct statx: stx_mode stx_uid stx_gid",
+      passwd: "struct passwd: pw_name pw_gid",
       inotifyEvent: "struct inotify_event: wd mask len",
     },
   },
