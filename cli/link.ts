@@ -32,7 +32,8 @@ export class Link implements AsyncDisposable {
     try {
       await this.#adopt(await openSerial(this.#path, this.#options));
     } catch (error) {
-      if (!waits || !mayPass(error) || error instanceof NotATerminalError) throw error;
+      const isNoPort = error instanceof NotATerminalError || this.#path.includes("://");
+      if (!waits || !mayPass(error) || isNoPort) throw error;
       this.#expect(this.#connect(() => this.summary));
     }
   }

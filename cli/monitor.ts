@@ -52,8 +52,10 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
 }
 
 function takeKeys(isRaw: boolean, leave: string): Mode {
+  if (!isRaw) return raw(Deno.stdin, { leave });
   // To a full-screen program a line feed means "down", so the terminal must add no return to it.
-  return isRaw ? enterMode(Deno.stdin, cfmakeraw, { leave }) : raw(Deno.stdin, { leave });
+  // The mouse reports and answers that such a program asked for are not for the shell.
+  return enterMode(Deno.stdin, cfmakeraw, { leave, dropInput: true });
 }
 
 /**

@@ -203,8 +203,6 @@ Deno.test("a bad value is status 2, and a missing or busy port is status 1", asy
   await assertFails(["monitor", port.path, "--flow", "rts"], 2, '"rts"');
   await assertFails(["monitor", port.path, "--enter", "nl"], 2, 'cr, lf or crlf, got "nl"');
   await assertFails(["monitor", port.path, "--char-delay", "5ms"], 2, 'got "5ms"');
-  await assertFails(["monitor", "/no/such/port", "--wait", "--format", "9N1"], 2, '"9N1"');
-  await assertFails(["monitor", "/dev/null", "--wait"], 1, "not a terminal");
   await assertFails(["monitor", "/no/such/port"], 1, "/no/such/port");
   await using _ = await openSerial(port.path, { baud: 9600 });
   await assertFails(["monitor", port.path], 1, port.path);
@@ -320,3 +318,9 @@ Deno.test(
     assertEquals(Deno.readTextFileSync(log), "one\ntwo\n");
   },
 );
+
+Deno.test(needs("--wait does not wait for what can never open", native), async () => {
+  await assertFails(["monitor", "/no/such/port", "--wait", "--format", "9N1"], 2, '"9N1"');
+  await assertFails(["monitor", "/dev/null", "--wait"], 1, "not a terminal");
+  await assertFails(["monitor", "rfc2217://host:7000", "--wait"], 1, "URLs are not supported");
+});

@@ -3,7 +3,7 @@ import { formatChange, formatPorts } from "../../cli/port_list.ts";
 import { listPorts } from "../../serial/mod.ts";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
-import { linux, native, needs } from "../support/needs.ts";
+import { native, needs } from "../support/needs.ts";
 import { inTerminal, run, until } from "./fixtures/run.ts";
 
 Deno.test("ports prints what listPorts finds, with only --allow-ffi", async () => {
@@ -62,7 +62,7 @@ Deno.test(
 );
 
 Deno.test(
-  needs("ports --watch ends when its reader does, with no change to print", linux),
+  "ports --watch ends when its reader does, with no change to print",
   async () => {
     await using shell = inTerminal(`{ $TERMIOS ports --watch; echo "status $?" >&2; } | true`);
     assertEquals(await until(shell.master, "\n"), "status 0\r\n");
