@@ -3,7 +3,15 @@
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
 import type { JobsBackend, SettingsBackend, System, Waiter } from "../backend/mod.ts";
-import { close, ioctl, terminalPathOf, write } from "../descriptors.ts";
+import {
+  close,
+  ioctl,
+  open,
+  slaveOf,
+  TERMINAL_FLAGS,
+  terminalPathOf,
+  write,
+} from "../descriptors.ts";
 import { libc, nap, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { setModemLines } from "../port.ts";
@@ -51,11 +59,33 @@ const STAND_IN = 9600;
 /** macOS holds rates as numbers, but its serial drivers take a custom one only by IOSSIOSPEED. */
 function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBackend {
   const { EINVAL, EIO, ENOTTY, ENXIO } = target.errno;
-  const { _POSIX_VDISABLE, TCIOFF, TCION, TCSANOW, TCSASOFT } = target.other;
+  const { _POSIX_VDISABLE, TCIFLUSH, TCIOFF, TCION, TCSAFLUSH, TCSANOW, TCSASOFT } = target.other;
   const speed = new Struct(target.structs.termios.c_ospeed);
 
   const setRate = (fd: number, rate: number): number =>
     ioctl(fd, target.system.IOSSIOSPEED, speed.set(INT, rate).bytes);
+
+  /** Negative unless this is a pty master whose slave is in use, since a first open resets it. */
+  function openSlaveOf(fd: number): number {
+    const path = slaveOf(fd);
+    const isInUse = path !== undefined && write(fd, new Uint8Array(0)) === 0;
+    return isInUse ? open(path, TERMINAL_FLAGS) : -1;
+  }
+
+  function setOn(fd: number, when: number, t: Termios): number {
+    if (when & TCSASOFT || t.cflag & target.cflag.CIGNORE) {
+      return plain.set(fd, when, t, t.cflag, t.ispeed || t.ospeed, t.ospeed);
+    }
+    const before = plain.get(fd);
+    // Go on even so: this may be the call that puts a terminal back as it was.
+    const earlier = typeof before === "number" ? STAND_IN : before.ospeed;
+    const result = setWithRate(fd, when, t, earlier);
+    if (result < 0 || (t.ospeed !== 0 && earlier !== 0)) return result;
+    // A rate of 0 is to hang up, and the next rate to undo that, but Apple's driver does neither.
+    const lines = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
+    const changed = t.ospeed === 0 ? setModemLines(fd, 0, lines) : setModemLines(fd, lines, 0);
+    return changed === -ENOTTY ? 0 : changed;
+  }
 
   function setWithRate(fd: number, when: number, t: Termios, earlier: number): number {
     const { cflag, ospeed } = t;
@@ -88,19 +118,16 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     identityOf: terminalPathOf,
     get: plain.get,
 
+    // Through a master, any change would drop the output that the master has yet to read.
     set(fd: number, when: number, t: Termios): number {
-      if (when & TCSASOFT || t.cflag & target.cflag.CIGNORE) {
-        return plain.set(fd, when, t, t.cflag, t.ispeed || t.ospeed, t.ospeed);
-      }
-      const before = plain.get(fd);
-      // Go on even so: this may be the call that puts a terminal back as it was.
-      const earlier = typeof before === "number" ? STAND_IN : before.ospeed;
-      const result = setWithRate(fd, when, t, earlier);
-      if (result < 0 || (t.ospeed !== 0 && earlier !== 0)) return result;
-      // A rate of 0 is to hang up, and the next rate to undo that, but Apple's driver does neither.
-      const lines = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
-      const changed = t.ospeed === 0 ? setModemLines(fd, 0, lines) : setModemLines(fd, lines, 0);
-      return changed === -ENOTTY ? 0 : changed;
+      const slave = openSlaveOf(fd);
+      if (slave < 0) return setOn(fd, when, t);
+      // It does not wait for that output either: the caller is the one who must read it.
+      const result = setOn(slave, when & TCSASOFT | TCSANOW, t);
+      const flushes = result === 0 && (when & ~TCSASOFT) === TCSAFLUSH;
+      if (flushes) control("tcflush", slave, TCIFLUSH);
+      close(slave);
+      return result;
     },
 
     // The kernel sends STOP and START only under IXOFF, which a serial driver hides from it.

@@ -14,6 +14,7 @@ import { failWith, replaceInLibc, watchLibc } from "../support/libc.ts";
 import { LINES, loseRaces, plugIn, text } from "./rig.ts";
 
 const { cfsetspeed, tcflow, TCIOFF, TCION, TermiosError, updateAttributes } = termios;
+const { TCSADRAIN, TCSAFLUSH, TCSANOW } = termios;
 const PATIENTLY = { timeout: PATIENCE_MS };
 
 Deno.test("a pty is opened again after a lost race, and no other descriptor is closed", async () => {
@@ -96,6 +97,22 @@ Deno.test("a pty, which has no modem lines, takes a rate of 0", async () => {
   updateAttributes(pty.slave, (t) => cfsetspeed(t, 0));
   assertEquals(updateAttributes(pty.slave, (t) => cfsetspeed(t, 9600)).ospeed, 0);
 });
+
+for (const [name, when] of Object.entries({ TCSANOW, TCSADRAIN, TCSAFLUSH })) {
+  Deno.test(`a change through a master, with ${name}, keeps the output that is unread`, async () => {
+    await using pty = openPty();
+    await pty.master.write("old\r");
+    await pty.master.readUntil("\n", PATIENTLY);
+    await pty.slave.write("kept");
+    await assertKeepsDescriptors(() => {
+      updateAttributes(pty.master, (t) => t.lflag &= ~termios.ECHO, { when });
+    });
+    await Promise.all([pty.slave.write("$"), pty.master.write("new\r")]);
+    assertEquals(text(await pty.master.readUntil("$", PATIENTLY)), "kept$");
+    const line = text(await pty.slave.readUntil("\n", PATIENTLY));
+    assertEquals(line, when === TCSAFLUSH ? "new\n" : "old\n");
+  });
+}
 
 Deno.test("ttyname works with no descriptor free, where libc's cannot search /dev", async () => {
   const scenes = new URL("fixtures/scenes.ts", import.meta.url);

@@ -1,7 +1,8 @@
 // What the man page promises of line editing and of echo.
 import { assertEquals } from "@std/assert";
 import * as termios from "../../mod.ts";
-import { linux, needs } from "../support/needs.ts";
+import { target } from "../../platform/mod.ts";
+import { linux, need, needs } from "../support/needs.ts";
 import {
   assertNothingToRead,
   ptyWith,
@@ -109,4 +110,15 @@ Deno.test(needs("a line holds 4096 bytes with its end, and no more", linux), asy
     await send(pty.master, `${"x".repeat(length)}\n`);
     assertEquals(await readOnce(pty.slave), `${"x".repeat(4095)}\n`);
   }
+});
+
+const macOS = need("needs macOS", () => target.os === "darwin");
+
+Deno.test(needs("a line holds 1024 bytes with its end, which must fit", macOS), async () => {
+  await using pty = editing(0, VKILL);
+  const longest = `${"x".repeat(1023)}\n`;
+  await send(pty.master, longest);
+  assertEquals(await readOnce(pty.slave), longest);
+  await send(pty.master, `x${longest}#short\n`);
+  assertEquals(await readOnce(pty.slave), "short\n");
 });

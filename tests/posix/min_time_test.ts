@@ -3,7 +3,7 @@ import { assertEquals, assertGreaterOrEqual } from "@std/assert";
 import { ICANON, VMIN, VTIME } from "../../mod.ts";
 import type { Pty } from "../../pty/mod.ts";
 import { drive, type Driven } from "../support/drive.ts";
-import { cc, needs } from "../support/needs.ts";
+import { cc, linux, needs } from "../support/needs.ts";
 import { ptyWith, send, typeAhead, witness } from "./fixtures/terminal.ts";
 
 /** A kernel's timer may run out a tick early. */
@@ -55,11 +55,15 @@ Deno.test(needs("MIN 3, TIME 0: a read waits for three bytes", cc), async () => 
   assertEquals((await resultOf(reader)).text, "abc");
 });
 
-Deno.test(needs("MIN 3, TIME 0: a read of fewer bytes waits only for those", cc), async () => {
-  await using pty = ptyFor(3, 0);
-  await typeAhead(pty, "ab");
-  assertEquals((await read(pty, 2)).text, "ab");
-});
+// macOS waits for all three.
+Deno.test(
+  needs("MIN 3, TIME 0: a read of fewer bytes waits only for those", linux, cc),
+  async () => {
+    await using pty = ptyFor(3, 0);
+    await typeAhead(pty, "ab");
+    assertEquals((await read(pty, 2)).text, "ab");
+  },
+);
 
 Deno.test(needs("MIN 0, TIME 2: a read gives nothing after two tenths", cc), async () => {
   await using pty = ptyFor(0, 2);

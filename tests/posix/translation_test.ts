@@ -19,7 +19,7 @@ const INPUT: Case[] = [
   ["ISTRIP clears the top bit", ISTRIP, "\xe1\xc2", "aB"],
   ["IXON keeps STOP and START from the program", IXON, "a\x13\x11b", "ab"],
   ["IUCLC reads upper case as lower", IUCLC, "AbC", "abc", linux],
-  ["PARMRK doubles a real ff", PARMRK, "a\xffb", "a\xff\xffb", linux],
+  ["PARMRK doubles a real ff", PARMRK, "a\xffb", "a\xff\xffb"],
 ];
 
 const OUTPUT: Case[] = [
