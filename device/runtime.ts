@@ -75,6 +75,8 @@ export function isWorker(): boolean {
 
 /** Whether Deno's file watcher may be running this program. No API says, so its flags are read. */
 export function mayBeWatched(): boolean {
+  // Reading them would bring up a prompt, if the program has given up its permission.
+  if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return false;
   const words = processes.commandLine().slice(1);
   // Setting `process.title` wipes the words out.
   if (words[0] === "") return true;

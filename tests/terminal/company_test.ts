@@ -117,8 +117,8 @@ for (const way of ["plain", "no unload", "in unload"]) {
 Deno.test(needs("leaving the REPL in a mode restores", linux, native), async () => {
   await using session = await Session.running(deno("repl", "-A", "--no-config"));
   await session.waitFor("> ");
-  await session.type(`(await import("${LIBRARY}")).raw(), 6 * 7\r`);
-  await session.waitFor(/42.*> /s);
+  await session.type(`(await import("${LIBRARY}")).raw(), "in" + "side"\r`);
+  await session.waitFor(/inside.*> /s);
   await session.type("\x04");
   await assertEnds(session);
 });

@@ -24,6 +24,9 @@ async function watching(code: string) {
     session,
     pid,
     async restart() {
+      // The watcher begins to watch only some time after the program has begun to run.
+      const inode = ` ino:${Deno.statSync(`${folder.path}/main.ts`).ino!.toString(16)} `;
+      await until(() => countOpen(pid, /inotify/, inode) > 0, "the watcher");
       save();
       assertEquals(Number((await started())[1]), pid);
     },
@@ -36,7 +39,7 @@ async function watching(code: string) {
 
 for (const signals of [1, 2]) {
   const name = `the README's first example restarts, and ${signals} real SIGTERM ends it`;
-  Deno.test(needs(name, native, modern), async () => {
+  Deno.test(needs(name, linux, native, modern), async () => {
     await using watcher = await watching(FIRST_EXAMPLE);
     const { session } = watcher;
     for (const key of "ab") {
@@ -51,10 +54,11 @@ for (const signals of [1, 2]) {
   });
 }
 
-function countOpen(pid: number, pattern: RegExp): number {
+function countOpen(pid: number, pattern: RegExp, detail = ""): number {
   return [...Deno.readDirSync(`/proc/${pid}/fd`)].filter(({ name }) => {
     try {
-      return pattern.test(Deno.readLinkSync(`/proc/${pid}/fd/${name}`));
+      return pattern.test(Deno.readLinkSync(`/proc/${pid}/fd/${name}`)) &&
+        Deno.readTextFileSync(`/proc/${pid}/fdinfo/${name}`).includes(detail);
     } catch {
       return false;
     }
@@ -83,7 +87,8 @@ for (const [way, ending] of Object.entries(WAYS)) {
       addEventListener("unload", () => void port.write("bye."));
       await port.write("hello.");
       ${ending}`);
-    const held = () => countOpen(watcher.pid, /^\/dev\/(tty|pt)/);
+    const stdin = Deno.readLinkSync(`/proc/${watcher.pid}/fd/0`);
+    const held = () => countOpen(watcher.pid, new RegExp(`^(?!${stdin}$)/dev/(tty|pt)`));
     const waits = () => countOpen(watcher.pid, /event/);
     const next = async () =>
       new TextDecoder().decode(await pty.master.readUntil(".", { timeout: 30_000 }));
@@ -91,8 +96,8 @@ for (const [way, ending] of Object.entries(WAYS)) {
     let most = Infinity;
     for (let run = 0; run < 4; run++) {
       assertEquals(await next(), "hello.");
-      // The three standard streams, and then the port, the terminal, a pty and two modes.
-      await until(() => held() === (isOver ? 3 : 9), "the descriptors of this run alone");
+      // The port, the terminal, a pty and two modes.
+      await until(() => held() === (isOver ? 0 : 6), "the descriptors of this run alone");
       assertEquals(watcher.session.isRaw, !isOver);
       await until(() => waits() <= most, "the last run's wait to be gone");
       most = Math.min(most, waits() + 2);

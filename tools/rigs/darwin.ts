@@ -6,7 +6,7 @@ import { CACHE, requireDebian } from "./install.ts";
 
 // The two CPUs differ only in how calls are named and made, so one of them runs the whole suite.
 const PATHS: Record<Cpu, string[]> = {
-  aarch64: ["--ignore=tests/package,tests/uart", "tests"],
+  aarch64: ["--ignore=tests/package,tests/prompts,tests/uart", "tests"],
   x86_64: ["tests/darwin"],
 };
 
