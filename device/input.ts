@@ -21,6 +21,9 @@ const CHUNK = 4096;
 /** A read this long means a sender that is faster than any wire, so more is on its way. */
 const BULK_READ = 1024;
 
+/** Where a stream stops adding to a chunk. */
+const LARGE_CHUNK = 32 * 1024;
+
 /** How often a read-ahead that has enough asks whether that is still so. */
 const READ_AHEAD_POLL_MS = 100;
 
@@ -152,6 +155,14 @@ export class Input {
       const pause = this.#fill(action, CHUNK);
       if (pause === null) return deliver(null);
       if (pause.kind !== "more") yield pause;
+      else if (this.#endpoint.kind === "master") this.#gather(action);
+    }
+  }
+
+  /** Reads on through a child's flood, since a stream's chunk costs more than the read of it. */
+  #gather(action: string): void {
+    while (this.expectsBytes && this.#buffer.length < LARGE_CHUNK) {
+      if (this.#fill(action, CHUNK)?.kind !== "more") return;
     }
   }
 

@@ -1,12 +1,25 @@
 // A device as web streams. Each calls `onEnd` when it is finished, so that a new one can be made.
 
 import type { Channel } from "./channel.ts";
+import type { Input } from "./input.ts";
 import type { Wait } from "./wait.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
+/** For a stream whose end is not the device's, which would be slower as a second stream on top. */
+interface Variant {
+  /** Takes the place of the input's `pass`. */
+  readonly pass: Input["pass"];
+  /** Whether closing the device ends the stream, where it would be an error. */
+  readonly endsAtClose: boolean;
+}
+
 /** A stream that reads only when it is asked to, and whose cancelling leaves the device open. */
-export function createReadable(channel: Channel, onEnd: () => void): ReadableStream<Bytes> {
+export function createReadable(
+  channel: Channel,
+  onEnd: () => void,
+  variant?: Variant,
+): ReadableStream<Bytes> {
   const { input } = channel;
   let withdrawing = new AbortController();
   const withdraw = (): void => {
@@ -18,7 +31,7 @@ export function createReadable(channel: Channel, onEnd: () => void): ReadableStr
       const { signal } = withdrawing;
       // Bytes go to the reader in the very step that takes them, so a cancel finds none in between.
       // A reader that has let go of the stream no longer wants them.
-      const steps = input.pass("read", () => stream.locked, (bytes) => {
+      const steps = (variant ?? input).pass("read", () => stream.locked, (bytes) => {
         if (bytes !== null) return controller.enqueue(bytes);
         onEnd();
         controller.close();
@@ -29,6 +42,7 @@ export function createReadable(channel: Channel, onEnd: () => void): ReadableStr
       } catch (error) {
         if (signal.aborted) return;
         onEnd();
+        if (variant?.endsAtClose && !channel.isOpen) return controller.close();
         throw error;
       }
     },

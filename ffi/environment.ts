@@ -7,6 +7,7 @@
 import { close, openPipe, read, write } from "./descriptors.ts";
 import { libc } from "./libc.ts";
 import { POINTER_SIZE, toCString } from "./memory.ts";
+import { concatenate } from "./process.ts";
 import { processes } from "./system.ts";
 
 /** C strings of the form NAME=value, by name. */
@@ -16,58 +17,71 @@ export type Environment = Map<string, Uint8Array>;
 const PAGE_SIZE = 4096;
 const EQUALS_SIGN = 0x3d;
 
+type Bytes = Uint8Array<ArrayBuffer>;
+/** Gives the bytes from an address to the end of its page, if that is mapped. */
+type PageReader = (address: number) => Bytes | undefined;
+/** The addresses of the entries, and the way to read them. */
+type List = { addresses: number[]; restOfPage: PageReader };
 type Pipe = { output: number; input: number };
 
 /** This process's environment, or minus errno. */
 export function environment(): Environment | number {
   const pipe = processes.openPipe?.() ?? openPipe();
   if (typeof pipe === "number") return pipe;
-  const first = readList(pipe), second = readList(pipe);
-  const isSteady = first.size === second.size && [...first.keys()].every((key) => second.has(key));
-  const third = isSteady ? second : readList(pipe);
-  close(pipe.input);
-  close(pipe.output);
-  if (isSteady) return second;
-  // A reading that crosses a change can miss an entry, or find a false one at the end.
-  const votes = (name: string): number => [first, second, third].filter((r) => r.has(name)).length;
-  return new Map([...first, ...second, ...third].filter(([name]) => votes(name) >= 2));
-}
-
-/** Reads the list, again if it has moved meanwhile. */
-function readList(pipe: Pipe): Environment {
-  const variable = new Deno.UnsafePointerView(processes.environ());
-  while (true) {
-    const list = variable.getBigUint64();
-    const entries = entriesAt(Number(list), pageReader(pipe));
-    // This removes nothing. It waits for the lock, and so for a `setenv` that is moving the list.
-    libc().unsetenv(toCString("no such name"));
-    if (variable.getBigUint64() === list) return entries;
+  try {
+    const first = readList(pipe), entries = entriesOf(first), second = readList(pipe);
+    if (first.addresses.join() === second.addresses.join()) return entries;
+    // A reading that crosses a change can miss an entry, or find a false one at the end.
+    const readings = [entries, entriesOf(second), entriesOf(readList(pipe))];
+    const hasMajority = (name: string): boolean => readings.filter((r) => r.has(name)).length >= 2;
+    return new Map(readings.flatMap((r) => [...r]).filter(([name]) => hasMajority(name)));
+  } finally {
+    close(pipe.input);
+    close(pipe.output);
   }
 }
 
-function entriesAt(
-  list: number,
-  restOfPage: (address: number) => Uint8Array | undefined,
-): Environment {
+/** Reads the list, again if it has moved meanwhile. */
+function readList(pipe: Pipe): List {
+  const variable = new Deno.UnsafePointerView(processes.environ());
+  while (true) {
+    const start = variable.getBigUint64(), restOfPage = pageReader(pipe);
+    const addresses = addressesAt(Number(start), restOfPage);
+    // This removes nothing. It waits for the lock, and so for a `setenv` that is moving the list.
+    libc().unsetenv(toCString("no such name"));
+    if (variable.getBigUint64() === start) return { addresses, restOfPage };
+  }
+}
+
+function addressesAt(list: number, restOfPage: PageReader): number[] {
+  const addresses: number[] = [];
+  for (let rest; (rest = restOfPage(list + addresses.length * POINTER_SIZE));) {
+    for (const address of new BigUint64Array(rest.buffer, rest.byteOffset)) {
+      if (address === 0n) return addresses;
+      addresses.push(Number(address));
+    }
+  }
+  return addresses;
+}
+
+function entriesOf({ addresses, restOfPage }: List): Environment {
   const entries: Environment = new Map();
   const decoder = new TextDecoder();
-  for (let slot = list;; slot += POINTER_SIZE) {
-    const bytes = restOfPage(slot);
-    const address = bytes && Number(new BigUint64Array(bytes.buffer, bytes.byteOffset, 1)[0]);
-    if (!address) return entries;
+  for (const address of addresses) {
     const entry = stringAt(address, restOfPage);
     const nameEnd = entry?.indexOf(EQUALS_SIGN) ?? -1;
     if (!entry || nameEnd < 1) continue;
     const name = decoder.decode(entry.subarray(0, nameEnd));
     if (!entries.has(name)) entries.set(name, entry);
   }
+  return entries;
 }
 
 function stringAt(
   address: number,
-  restOfPage: (address: number) => Uint8Array | undefined,
+  restOfPage: PageReader,
 ): Uint8Array | undefined {
-  const pieces: Uint8Array[] = [];
+  const pieces: Bytes[] = [];
   let length = 0;
   while (pieces.at(-1)?.at(-1) !== 0) {
     const rest = restOfPage(address + length);
@@ -75,16 +89,13 @@ function stringAt(
     pieces.push(rest.subarray(0, rest.indexOf(0) + 1 || rest.length));
     length += pieces.at(-1)!.length;
   }
-  if (pieces.length === 1) return pieces[0];
-  const whole = new Uint8Array(length);
-  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
-  return whole;
+  return concatenate(pieces);
 }
 
-/** Gives the bytes from an address to the end of its page, if it is mapped. It copies a page once. */
-function pageReader(pipe: Pipe): (address: number) => Uint8Array | undefined {
-  const pages = new Map<number, Uint8Array | undefined>();
-  const copy = (start: number): Uint8Array | undefined => {
+/** It copies each page once, and keeps it. */
+function pageReader(pipe: Pipe): PageReader {
+  const pages = new Map<number, Bytes | undefined>();
+  const copy = (start: number): Bytes | undefined => {
     if (start === 0 || !Number.isSafeInteger(start)) return undefined;
     const pointer = Deno.UnsafePointer.create(BigInt(start))!;
     const source = new Uint8Array(Deno.UnsafePointerView.getArrayBuffer(pointer, PAGE_SIZE));

@@ -71,8 +71,9 @@ function findProgram(action: string, command: string, search: string, cwd?: stri
   let failure = -ENOENT;
   for (const candidate of candidates) {
     const path = seenFrom(cwd, candidate);
-    const isFolder = checkExecutable(`${path}/.`) === 0;
-    const result = isFolder ? -EACCES : checkExecutable(path);
+    const access = checkExecutable(path);
+    const isFolder = access === 0 && checkExecutable(`${path}/.`) === 0;
+    const result = isFolder ? -EACCES : access;
     if (result === 0) return /^[./]/.test(candidate) ? candidate : `./${candidate}`;
     if (result === -EACCES && (isPath || !isFolder)) failure = result;
   }

@@ -16,6 +16,7 @@ import { checkTermios } from "../posix/termios.ts";
 import { Child } from "./child.ts";
 import { drainUntilExit } from "./exit_drain.ts";
 import { checkProgram, launch } from "./launch.ts";
+import { outputOf } from "./output.ts";
 import { MASTER_PATH, openPair } from "./pair.ts";
 
 /** Options of {@linkcode spawn}. */
@@ -67,6 +68,22 @@ export interface PtyProcess extends AsyncDisposable {
    * the terminal open.
    */
   readonly master: Device;
+  /**
+   * What it prints. The stream ends once the child has exited and all that it wrote is read, even
+   * if a job in the background keeps the terminal open. `close()` ends it too, and drops the rest.
+   *
+   * It reads from `master`, and only when asked to, so the two can take turns. Cancelling it leaves
+   * the child running, and the next access gives a new stream.
+   *
+   * @example
+   * ```ts
+   * import { spawn } from "@tty/termios/pty";
+   *
+   * await using ls = spawn("ls", ["--color=auto"]);
+   * const text = await new Response(ls.output).text();
+   * ```
+   */
+  readonly output: ReadableStream<Uint8Array<ArrayBuffer>>;
   /**
    * How it ended. A grandchild that keeps the pty open does not delay this. It rejects with a
    * `TermiosError` if something else in this process has reaped the child.
@@ -184,12 +201,16 @@ function configure(action: string, fd: number, termios: SpawnOptions["termios"])
 
 function processOf(child: Child, channel: Channel, path: string): PtyProcess {
   const master = new Device(channel);
+  const output = outputOf(child, channel);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => closing ??= end(child, master);
   return {
     pid: child.pid,
     path,
     master,
+    get output(): ReadableStream<Uint8Array<ArrayBuffer>> {
+      return output();
+    },
     status: child.status,
     resize(size: WinSizeInit): void {
       checkedSize("resize the child's terminal", size);
@@ -216,6 +237,7 @@ async function end(child: Child, master: Device): Promise<void> {
   child.signal(SIGNALS.SIGCONT, "child");
   // Not after the wait: a child may be unable to end until its output is read or hung up on.
   const closed = master.close();
-  if (!await settlesWithin(child.status, GRACE_MS)) child.signal(SIGNALS.SIGKILL, "group");
+  const hasEnded = child.hasEnded || await settlesWithin(child.status, GRACE_MS);
+  if (!hasEnded) child.signal(SIGNALS.SIGKILL, "group");
   await Promise.allSettled([closed, child.status]);
 }
