@@ -1,6 +1,7 @@
 /**
  * termios(3) for Deno: the man page's functions and constants, bound to libc. It needs
- * `--allow-ffi`.
+ * `--allow-ffi`: without that a call throws `Deno.errors.NotCapable`. On a system where
+ * `isSupported` is false, it throws `Deno.errors.NotSupported`.
  *
  * @example
  * ```ts

@@ -52,13 +52,13 @@ function edit(path: string): Promise<Deno.CommandStatus> {
 
 async function pick(items: string[]): Promise<string | undefined> {
   await using terminal = openTerminal();
-  let chosen = 0, isEditing = false;
+  let chosen = 0;
   const draw = (): void => {
-    if (isEditing) return;
+    if (!mode.active) return;
     // A terminal that has gone is reported by the next read.
     terminal.write(screen(items, chosen, tcgetwinsize(terminal).rows)).catch(() => {});
   };
-  using _ = raw(terminal, { ...SCREEN, onResume: draw });
+  using mode = raw(terminal, { ...SCREEN, onResume: draw });
 
   const done = new AbortController();
   const resizing = (async (): Promise<void> => {
@@ -70,10 +70,8 @@ async function pick(items: string[]): Promise<string | undefined> {
       if (key === "\r") return items[chosen];
       if (key === ESCAPE || key === CTRL_C) return undefined;
       if (key === CTRL_Z) suspend();
-      else if (key === "e") {
-        isEditing = true;
-        await handOver(() => edit(items[chosen]).finally(() => isEditing = false));
-      } else if (key in MOVES) {
+      else if (key === "e") await handOver(() => edit(items[chosen]));
+      else if (key in MOVES) {
         chosen = Math.min(Math.max(chosen + MOVES[key], 0), items.length - 1);
         draw();
       }

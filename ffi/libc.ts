@@ -51,6 +51,9 @@ export function retry<C extends Libc = Libc>(call: (c: C) => number): number {
  * Opens libc and binds all of its functions now, rather than each at its first call. It stays open,
  * so a test file that turns on the resource sanitizer calls this before its tests.
  *
+ * @throws {Deno.errors.NotCapable} Without the whole `--allow-ffi` permission.
+ * @throws {Deno.errors.NotSupported} On a system where `isSupported` is false.
+ *
  * @example
  * ```ts
  * import { loadLibc } from "@tty/termios/ffi";
@@ -67,6 +70,8 @@ export function loadLibc(): void {
 /**
  * Makes every later call on this thread go to a libc that you opened with {@linkcode SYMBOLS}.
  * Keep that library open for as long as this package is in use.
+ *
+ * @throws {TypeError} If the library lacks one of the functions.
  *
  * @example
  * ```ts

@@ -22,6 +22,9 @@ const { TCSADRAIN, TCSAFLUSH, TCSANOW, TCSASOFT = 0 } = constants.other;
  * [tcgetattr(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does. A job in the
  * background may call it.
  *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
+ *
  * @example
  * ```ts
  * import { ECHO, tcgetattr } from "@tty/termios";
@@ -43,6 +46,9 @@ export function tcgetattr(fd: Fd): Termios {
  * only some rates can be caught at it: use {@linkcode cfsetspeed}.
  *
  * @param when `TCSANOW`; `TCSADRAIN` to wait for output; `TCSAFLUSH` to drop unread input as well.
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
+ * @throws {RangeError} If a field of `t` is out of range. A missing one is a `TypeError`.
  *
  * @example
  * ```ts
@@ -98,6 +104,10 @@ export interface UpdateOptions {
  * within 2% of the one asked for counts as taken, because drivers round.
  *
  * @returns The settings from before.
+ * @throws {SettingsRejectedError} If the device does not take all of the edit.
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
+ * @throws {TypeError} If `edit` returns new settings or a promise.
  *
  * @example
  * ```ts

@@ -115,6 +115,8 @@ export function checkKeys(
   }
   for (const key in value) {
     if (keys.includes(key)) continue;
+    // A method is no misspelling: an `AbortController` passes for `{ signal }`.
+    if (!Object.hasOwn(value, key) && typeof Reflect.get(value, key) === "function") continue;
     throw new TypeError(
       `Cannot ${action}: ${name} has the unknown key ${show(key)}; it takes ${keys.join(", ")}`,
     );

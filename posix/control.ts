@@ -17,7 +17,10 @@ const LONGEST_BREAK = 2 ** 31 - 100;
  * Sends a break, as [tcsendbreak(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does.
  * It blocks the thread meanwhile; a `SerialPort`'s `sendBreak` does not.
  *
- * @param duration On Linux, milliseconds, rounded up to 100; 0 means 250. macOS always sends 400.
+ * @param duration On Linux, milliseconds, rounded up to 100; 0, the default, means 250. macOS
+ * always sends 400.
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
  *
  * @example
  * ```ts
@@ -39,6 +42,9 @@ export function tcsendbreak(fd: Fd, duration: number = 0): void {
  * [tcdrain(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does. It blocks the thread
  * meanwhile; a `Device`'s `drain` does not.
  *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
+ *
  * @example
  * ```ts
  * import { tcdrain } from "@tty/termios";
@@ -57,6 +63,8 @@ export function tcdrain(fd: Fd): void {
  * Drops queued bytes, as [tcflush(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does.
  *
  * @param queue `TCIFLUSH` for unread input, `TCOFLUSH` for unsent output, `TCIOFLUSH` for both.
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
  *
  * @example
  * ```ts
@@ -79,6 +87,8 @@ export function tcflush(fd: Fd, queue: number): void {
  *
  * @param action `TCOOFF` and `TCOON` stop and restart our output. `TCIOFF` and `TCION` send the
  * STOP and START characters, which ask the other end to do so.
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
  *
  * @example
  * ```ts
@@ -99,6 +109,8 @@ export function tcflow(fd: Fd, action: number): void {
  * Whether a descriptor is a terminal, as
  * [isatty(3)](https://man7.org/linux/man-pages/man3/isatty.3.html) says.
  *
+ * @throws {RangeError} If `fd` is a number that no descriptor can have. A closed one gives `false`.
+ *
  * @example
  * ```ts
  * import { isatty } from "@tty/termios";
@@ -113,6 +125,9 @@ export function isatty(fd: Fd): boolean {
 /**
  * The path of a terminal, as [ttyname(3)](https://man7.org/linux/man-pages/man3/ttyname.3.html)
  * gives it.
+ *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {TermiosError} If the terminal has no path here.
  *
  * @example
  * ```ts
@@ -139,6 +154,12 @@ export function ttyname(fd: Fd): string {
  * The foreground process group of the caller's controlling terminal, as
  * [tcgetpgrp(3)](https://man7.org/linux/man-pages/man3/tcgetpgrp.3.html) gives it.
  *
+ * As in C, a pty with no session gives 0. Check for that before `Deno.kill(-group)`, which would
+ * then signal the caller's own job.
+ *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {TermiosError} If it is not the controlling terminal.
+ *
  * @example
  * ```ts
  * import { tcgetpgrp } from "@tty/termios";
@@ -157,6 +178,9 @@ export function tcgetpgrp(fd: Fd): number {
  * [tcsetpgrp(3)](https://man7.org/linux/man-pages/man3/tcgetpgrp.3.html) does. A caller in the
  * background gets SIGTTOU.
  *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {TermiosError} If it is not the controlling terminal, or the group is in another session.
+ *
  * @example
  * ```ts
  * import { tcsetpgrp } from "@tty/termios";
@@ -174,6 +198,9 @@ export function tcsetpgrp(fd: Fd, group: number): void {
 /**
  * The session of the caller's controlling terminal, as
  * [tcgetsid(3)](https://man7.org/linux/man-pages/man3/tcgetsid.3.html) gives it.
+ *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {TermiosError} If it is not the controlling terminal.
  *
  * @example
  * ```ts
@@ -219,6 +246,9 @@ const scratch = new Struct(layout);
  * Reads the size of a terminal's window, as
  * [TIOCGWINSZ](https://man7.org/linux/man-pages/man2/ioctl_tty.2.html) does.
  *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
+ *
  * @example
  * ```ts
  * import { tcgetwinsize } from "@tty/termios";
@@ -243,6 +273,10 @@ export function tcgetwinsize(fd: Fd): WinSize {
  * Sets the size of a terminal's window, as
  * [TIOCSWINSZ](https://man7.org/linux/man-pages/man2/ioctl_tty.2.html) does. If it is a new size,
  * the terminal's foreground job gets SIGWINCH.
+ *
+ * @throws {NotATerminalError} If `fd` is a file or a pipe.
+ * @throws {DisconnectedError} If the terminal has hung up.
+ * @throws {RangeError} Unless each field is an integer from 0 to 65535.
  *
  * @example
  * ```ts

@@ -17,6 +17,8 @@ const KEYS = [...FLAG_WORDS, "cc", "ispeed", "ospeed", "line"];
  * A deep copy of some settings, with zeros for whatever is left out. A spread is no copy: it would
  * share `cc`.
  *
+ * @throws {RangeError} If a field is out of range. An unknown one is a `TypeError`.
+ *
  * @example
  * ```ts
  * import { cfmakeraw, createTermios, tcgetattr } from "@tty/termios";
@@ -92,6 +94,8 @@ function isTermios(t: Termios): boolean {
  * [cfmakeraw(3)](https://man7.org/linux/man-pages/man3/termios.3.html), and returns it. Input
  * comes byte by byte, with no echo and no signals, and output is not translated.
  *
+ * @throws {RangeError} If a field of `t` is out of range. A missing one is a `TypeError`.
+ *
  * @example
  * ```ts
  * import { cfmakeraw, updateAttributes } from "@tty/termios";
@@ -115,6 +119,8 @@ export function cfmakeraw(t: Termios): Termios {
  * `ECHO` and sets `VMIN` 1 and `VTIME` 0, so Ctrl-C still interrupts and Enter still reads as `\n`.
  * On macOS it also clears `IEXTEN`, or Ctrl-V, Ctrl-O and Ctrl-Y would not arrive.
  *
+ * @throws {RangeError} If a field of `t` is out of range. A missing one is a `TypeError`.
+ *
  * @example
  * ```ts
  * import { cfmakecbreak, updateAttributes } from "@tty/termios";
@@ -137,6 +143,8 @@ export function cfmakecbreak(t: Termios): Termios {
  * The input rate in bits a second, as
  * [cfgetispeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html) gives it.
  *
+ * @throws {RangeError} If a field of `t` is out of range. A missing one is a `TypeError`.
+ *
  * @example
  * ```ts
  * import { cfgetispeed, tcgetattr } from "@tty/termios";
@@ -152,6 +160,8 @@ export function cfgetispeed(t: Termios): number {
 /**
  * The output rate in bits a second, as
  * [cfgetospeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html) gives it.
+ *
+ * @throws {RangeError} If a field of `t` is out of range. A missing one is a `TypeError`.
  *
  * @example
  * ```ts
@@ -169,6 +179,8 @@ export function cfgetospeed(t: Termios): number {
  * Sets the input rate of `t` to any integer, and returns `t`. As in
  * [cfsetispeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html), 0 means the same as the
  * output rate.
+ *
+ * @throws {RangeError} Unless `baud` is an integer from 0 to 4294967295.
  *
  * @example
  * ```ts
@@ -188,6 +200,8 @@ export function cfsetispeed(t: Termios, baud: number): Termios {
  * [cfsetospeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html), 0 hangs up. The input
  * rate stays, and few ports can run at two rates: you probably want {@linkcode cfsetspeed}.
  *
+ * @throws {RangeError} Unless `baud` is an integer from 0 to 4294967295.
+ *
  * @example
  * ```ts
  * import { cfsetospeed, updateAttributes } from "@tty/termios";
@@ -204,6 +218,8 @@ export function cfsetospeed(t: Termios, baud: number): Termios {
 /**
  * Sets both rates of `t` to any integer, as
  * [cfsetspeed(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does, and returns `t`.
+ *
+ * @throws {RangeError} Unless `baud` is an integer from 0 to 4294967295.
  *
  * @example
  * ```ts

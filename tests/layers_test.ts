@@ -49,6 +49,13 @@ function faultsOf(path: string, source: string): string[] {
   if (/\bimport\((?!\s*"[^"]*"\s*[,)])/.test(code)) faults.push(`${path} imports a computed name`);
   const readsBuild = /\bDeno(\??\.build\b|\["build"\])|\bbuild\b[^;]*\}\s*=\s*Deno\b/.test(code);
   if (readsBuild && path !== "platform/host.ts") faults.push(`${path} reads Deno.build`);
+  const isAboveFfi = rowOf(path) < rowOf("ffi/");
+  const calls = /\b(libc|orErrno|ioctl)(<\w+>)?\(|(?<![.\w])retry\(|\bDeno\.(dlopen|Unsafe)/;
+  if (isAboveFfi && path !== "cli/reader.ts" && calls.test(code)) faults.push(`${path} calls libc`);
+  // The words of stty, and its saved strings, are each system's own by definition.
+  const mayPick = path === "ffi/system.ts" || ["platform", "stty"].includes(folderOf(path));
+  const picks = /\btarget\.os\b|"(\.\.?\/|ffi\/)+(linux|darwin)\//;
+  if (!mayPick && picks.test(code)) faults.push(`${path} picks a system`);
   return faults;
 }
 
@@ -65,6 +72,20 @@ Deno.test("the source keeps to its layers, has no dependency, and reads Deno.bui
   assertEquals(new Set(paths.map(folderOf)), new Set(ROWS.flat()));
   const read = (path: string) => Deno.readTextFileSync(new URL(path, ROOT));
   assertEquals(paths.flatMap((path) => faultsOf(path, read(path))), []);
+});
+
+Deno.test("no modules of ffi/ import each other in a circle, even for a type", () => {
+  const importsOf = (path: string) =>
+    [...Deno.readTextFileSync(new URL(path, ROOT)).matchAll(/^(?:import|\}).*from "(.*)";/gm)]
+      .map(([, to]) => new URL(to, new URL(path, ROOT)).href.slice(ROOT.href.length));
+  const cleared = new Set<string>();
+  const visit = (path: string, trail: string[]) => {
+    assert(!trail.includes(path), [...trail, path].join(" imports "));
+    if (!cleared.has(path)) importsOf(path).forEach((next) => visit(next, [...trail, path]));
+    cleared.add(path);
+  };
+  for (const path of sources("ffi/")) visit(path, []);
+  assert(cleared.has("ffi/darwin/mod.ts") && cleared.has("ffi/backend/mod.ts"));
 });
 
 Deno.test("the layers that are checked are those in docs/architecture.md", () => {
@@ -91,6 +112,11 @@ for (
     ["device/a.ts", "await import(`../${name}/mod.ts`);", "computed name"],
     ["extras/a.ts", "", "no layer"],
     ["platform/mod.ts", `const os = Deno.build.os;`, "reads Deno.build"],
+    ["device/a.ts", "libc().close(0);", "calls libc"],
+    ["posix/a.ts", "retry((c) => c.tcdrain(0));", "calls libc"],
+    ["serial/a.ts", "ioctl(0, request);", "calls libc"],
+    ["serial/a.ts", `const isMac = target.os === "darwin";`, "picks a system"],
+    ["ffi/a.ts", `import { a } from "./linux/mod.ts";`, "picks a system"],
     ["cli/a.ts", `const { build, pid } = Deno;`, "reads Deno.build"],
   ]
 ) {

@@ -5,13 +5,21 @@ import { Session } from "./fixtures/session.ts";
 
 const guide = Deno.readTextFileSync(new URL("../../docs/terminal.md", import.meta.url));
 
-function test(heading: string, claim: string, run: (session: Session) => Promise<number>) {
+function test(
+  heading: string,
+  claim: string,
+  run: (session: Session) => Promise<number>,
+  line = '"$@"',
+) {
   Deno.test(`the guide's "${heading}" ${claim}`, async () => {
     const [, code] = guide.match(new RegExp(`^## ${heading}.*?^\`\`\`ts\n(.*?)^\`\`\``, "ms"))!;
     const path = await Deno.makeTempFile({ suffix: ".ts" });
     try {
       await Deno.writeTextFile(path, code);
-      await using session = await Session.running(denoRun(path), '"$@"', { PS1: "inner> " });
+      await using session = await Session.running(
+        denoRun(path, [], ["--allow-ffi", "--allow-run=sh"]),
+        line,
+      );
       const status = await run(session);
       assertEquals(await session.status(), status);
       session.assertRestored();
@@ -35,11 +43,9 @@ test("Ask for the cursor position", "keeps the keys around the answer", async (s
   return 0;
 });
 
-test("Relay a pty", "passes keys, output, the size and the status", async (session) => {
-  await session.waitFor("inner> ");
-  session.shell.child.resize({ rows: 31, columns: 97 });
-  await session.type('until [ "$(stty size)" != "24 80" ]; do :; done; stty size\r');
-  await session.waitFor("31 97\r\n");
-  await session.type("exit 7\r");
-  return 7;
-});
+test("Run an editor", "gives the editor the terminal in a pipeline", async (session) => {
+  await session.waitFor("editing");
+  await session.type("text\r");
+  await session.waitFor("read <text>");
+  return 0;
+}, `echo piped | EDITOR='eval echo editing; read x; echo "read <$x>"; :' "$@"`);
