@@ -1,6 +1,5 @@
 import { assertEquals } from "@std/assert";
 import { tcgetattr } from "@tty/termios";
-import { openPty } from "@tty/termios/pty";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import {
@@ -56,14 +55,14 @@ for (const path of [FTDI.path, STABLE_PATH]) {
 }
 
 guestTest("termios monitor quits while the adapter is out, and restores the terminal", async () => {
-  await using untouched = openPty();
+  await using untouched = drive({ command: "cat", args: [] });
   await using program = monitor(FTDI.path);
   await program.waitFor("quits");
   await unplug();
   await program.waitFor("is disconnected");
   await program.type(QUIT);
   assertEquals((await program.ended()).code, 0);
-  assertEquals(tcgetattr(program.child.master), tcgetattr(untouched.slave));
+  assertEquals(tcgetattr(program.child.master), tcgetattr(untouched.child.master));
 });
 
 guestTest("termios monitor takes the rate that the 16550 gives, and says so", async () => {
