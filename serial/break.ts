@@ -14,6 +14,8 @@ export class Break {
   readonly #channel: Channel;
   #isHeld = false;
   #isTimed = false;
+  /** The count of bytes that had been written when the output was last drained. */
+  #drainedAt = 0;
   /** Cancels a level that waits for output. */
   #waiting: AbortController | undefined;
   /** Set while the line is in the break state. */
@@ -38,8 +40,15 @@ export class Break {
     this.#channel.output.queue.run(action, this.#holdLater(action), { signal }).catch(() => {});
   }
 
+  /** Drains the output and remembers that, because most USB chips cannot be asked without a wait. */
+  *drain(action: string): Steps<void> {
+    const { output } = this.#channel;
+    yield* output.drain(action);
+    this.#drainedAt = output.written;
+  }
+
   *send(action: string, milliseconds: number): Steps<void> {
-    yield* this.#channel.output.drain(action);
+    yield* this.drain(action);
     this.#drive(action, true);
     this.#isTimed = true;
     let result = 0;
@@ -68,7 +77,7 @@ export class Break {
 
   *#holdLater(action: string): Steps<void> {
     try {
-      yield* this.#channel.output.drain(action);
+      yield* this.drain(action);
       this.#drive(action, true);
       this.#isHeld = true;
     } finally {
@@ -81,8 +90,8 @@ export class Break {
   }
 
   #hasSentAll(): boolean {
-    const { fd } = this.#channel;
-    return unsentBytes(fd) <= 0 && serial.hasSentAll(fd) !== false;
+    const { fd, output } = this.#channel;
+    return unsentBytes(fd) <= 0 && (serial.hasSentAll(fd) ?? output.written === this.#drainedAt);
   }
 
   #drive(action: string, on: boolean): void {

@@ -21,7 +21,7 @@ export function setLine(
   prepare?: (t: Termios) => void,
 ): void {
   const { fd, path } = on;
-  const strict = changes.strict !== false && !serial.isPty?.(fd);
+  const strict = changes.strict !== false && !serial.isPty(fd);
   const { baud, flow, hangupOnClose } = changes;
   const format = changes.format && possibleFormat(action, path, changes.format, strict);
   const wanted = copyTermios(before);

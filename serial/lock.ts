@@ -26,7 +26,7 @@ export function lock(action: string, on: Port): () => void {
 
   // A pty keeps TIOCEXCL for as long as its master is open. If we were killed, no ordinary user
   // could open it again, even to clear that. `flock` ends with its holder.
-  const excludes = !serial.isPty?.(fd);
+  const excludes = !serial.isPty(fd);
   const excluded = excludes ? setExclusive(fd, true) : 0;
   if (excluded < 0) {
     setLocked(fd, false);

@@ -142,10 +142,33 @@ export class SerialPort extends Device {
       return state.apply(action, changes);
     }
     function* steps(): Steps<void> {
-      yield* output.drain(action);
+      yield* state.break.drain(action);
       state.apply(action, changes);
     }
     await output.queue.run(action, steps(), wait);
+  }
+
+  /**
+   * Waits until every earlier write has left the port. A `setBreak` then takes hold at once.
+   *
+   * @param wait By default there is no limit, and flow control can hold output for ever.
+   * @throws {DOMException} A `TimeoutError`, or else the signal's reason.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 9600 });
+   * await port.write("last words");
+   * await port.drain({ timeout: 1000 });
+   * port.setSignals({ rts: false });
+   * ```
+   */
+  override async drain(wait?: Wait): Promise<void> {
+    const action = "drain";
+    const { output } = this.#use(action);
+    checkWait(action, wait);
+    await output.queue.run(action, this.#state.break.drain(action), wait);
   }
 
   /**

@@ -99,7 +99,7 @@ class Subscription {
   #closing: Promise<void> | undefined;
 
   constructor(root: string, signals: readonly AbortSignal[]) {
-    const watch = serial.watchPorts?.(root) ?? -target.errno.ENOTSUP;
+    const watch = serial.watchPorts(root);
     if (typeof watch === "number") throw watchError(watch);
     this.#watch = watch;
     this.#signals = signals;

@@ -48,9 +48,9 @@ export interface PortWatch {
 export interface SerialBackend {
   /** The ports in the order to show them. `root` is "", or a test's folder with a `/dev` in it. */
   listPorts(root: string): PortInfo[] | number;
-  watchPorts?(root: string): PortWatch | number;
+  watchPorts(root: string): PortWatch | number;
   /** Whether this is a pty, which has no line, and whose TIOCEXCL outlives whoever set it. */
-  isPty?(fd: number): boolean;
+  isPty(fd: number): boolean;
   /** Whether the driver has no rate or format to set. It may try some, and puts them back. */
   takesNoSettings?(fd: number): boolean;
   /** Left out where no driver counts errors. */

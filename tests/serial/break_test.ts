@@ -5,7 +5,7 @@ import { openSerial, type SerialPort } from "../../serial/mod.ts";
 import { until } from "../support/deadline.ts";
 import { linux, needs } from "../support/needs.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
-import { EOPNOTSUPP, MockDriver } from "./fixtures/driver.ts";
+import { ENOTTY, EOPNOTSUPP, MockDriver } from "./fixtures/driver.ts";
 import { PATIENCE } from "./fixtures/wire.ts";
 
 const isInBreak = ({ log }: MockDriver) => log.findLast((call) => /BRK/.test(call)) === "TIOCSBRK";
@@ -42,6 +42,25 @@ breakTest("behind unsent output, a break starts later or is called off", async (
     assertEquals(isInBreak(driver), !isCalledOff);
   }
 });
+
+breakTest(
+  "setBreak does not block on bytes that a USB chip may still hold",
+  async (port, driver) => {
+    const chip = Promise.withResolvers<void>();
+    Object.assign(driver, { drained: chip.promise, failing: { TIOCGRS485: ENOTTY } });
+    await port.write("in the chip");
+    port.setBreak(true);
+    assertEquals(isInBreak(driver), false);
+    chip.resolve();
+    await until(() => isInBreak(driver), "the break");
+    port.setBreak(false);
+
+    await port.write("drained");
+    await port.drain(PATIENCE);
+    port.setBreak(true);
+    assertEquals(isInBreak(driver), true);
+  },
+);
 
 breakTest("a driver with no break says so at once, also behind output", (port, driver) => {
   driver.failing = { TIOCSBRK: EOPNOTSUPP, TIOCCBRK: EOPNOTSUPP };

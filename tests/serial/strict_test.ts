@@ -108,3 +108,8 @@ Deno.test(needs("a pty opens with any format, and shows what it has", linux), as
     assertThrows(() => updateAttributes(port, (t) => t.cflag |= PARENB), SettingsRejectedError);
   }
 });
+
+Deno.test("a pty opens with mark parity, even on a system that has no flag for it", async () => {
+  await using wire = await openWire({ format: "8M2" });
+  assertEquals(wire.port.settings.format, "8N2");
+});

@@ -60,6 +60,14 @@ for (const hardware of [UART, FTDI]) {
     assertEquals((await ended)[0].reason.name, "BadResource");
   });
 
+  guestTest(`setBreak right after a write to ${name} lets the bytes go first`, async () => {
+    await using port = await openSerial(path, { baud: 9600 });
+    await port.write("first");
+    port.setBreak(true);
+    await until(() => chip(hardware).break, "the break");
+    assertEquals(text(await receive(hardware, 5)), "first");
+  });
+
   guestTest(
     `setBreak holds the line of ${name} through new settings, until the close`,
     async () => {
