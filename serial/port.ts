@@ -3,7 +3,7 @@
 import type { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
 import { openPathAsync } from "../device/open.ts";
-import type { Steps } from "../device/queue.ts";
+import type { CallQueue, Steps } from "../device/queue.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
 import { isBackground } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
@@ -38,7 +38,6 @@ export interface ConfigureWait extends Wait {
 
 const OUTPUTS = ["dtr", "rts"];
 const LINES = [...OUTPUTS, "cts", "dsr", "dcd", "ri"];
-const CONFIGURE_KEYS = ["timeout", "signal", "limit", "drain"];
 
 /**
  * Opens a serial port, locks it and makes it fully raw, so that all 256 byte values pass both ways.
@@ -130,22 +129,23 @@ export class SerialPort extends Device {
    * await port.configure({ baud: 115200 }, { timeout: 1000 });
    * ```
    */
-  async configure(options: SerialChanges, wait?: ConfigureWait): Promise<void> {
+  configure(options: SerialChanges, wait?: ConfigureWait): Promise<void> {
     const action = "configure the port";
-    const { output } = this.#use(action);
-    const state = this.#state;
-    const changes = checkedChanges(action, options);
-    checkWait(action, wait, CONFIGURE_KEYS);
-    checkOptional(action, "drain", wait?.drain, "boolean");
-    if (wait?.drain === false) {
-      wait.signal?.throwIfAborted();
-      return state.apply(action, changes);
-    }
-    function* steps(): Steps<void> {
-      yield* state.break.drain(action);
-      state.apply(action, changes);
-    }
-    await output.queue.run(action, steps(), wait);
+    return this.#start(action, (queue) => {
+      const state = this.#state;
+      const changes = checkedChanges(action, options);
+      checkWait(action, wait, ["drain"]);
+      checkOptional(action, "drain", wait?.drain, "boolean");
+      if (wait?.drain === false) {
+        wait.signal?.throwIfAborted();
+        return Promise.resolve(state.apply(action, changes));
+      }
+      function* steps(): Steps<void> {
+        yield* state.break.drain(action);
+        state.apply(action, changes);
+      }
+      return queue.run(action, steps(), wait);
+    });
   }
 
   /**
@@ -164,11 +164,12 @@ export class SerialPort extends Device {
    * port.setSignals({ rts: false });
    * ```
    */
-  override async drain(wait?: Wait): Promise<void> {
+  override drain(wait?: Wait): Promise<void> {
     const action = "drain";
-    const { output } = this.#use(action);
-    checkWait(action, wait);
-    await output.queue.run(action, this.#state.break.drain(action), wait);
+    return this.#start(action, (queue) => {
+      checkWait(action, wait);
+      return queue.run(action, this.#state.break.drain(action), wait);
+    });
   }
 
   /**
@@ -233,14 +234,15 @@ export class SerialPort extends Device {
    * await port.sendBreak(100, { timeout: 1000 });
    * ```
    */
-  async sendBreak(milliseconds: number = 250, wait?: Wait): Promise<void> {
+  sendBreak(milliseconds: number = 250, wait?: Wait): Promise<void> {
     const action = "send a break";
-    const { output } = this.#use(action);
-    if (!Number.isFinite(milliseconds) || milliseconds < 0) {
-      throw wrongNumber(action, "milliseconds", "a finite number, 0 or more", milliseconds);
-    }
-    checkWait(action, wait);
-    await output.queue.run(action, this.#state.break.send(action, milliseconds), wait);
+    return this.#start(action, (queue) => {
+      if (!Number.isFinite(milliseconds) || milliseconds < 0) {
+        throw wrongNumber(action, "milliseconds", "a finite number, 0 or more", milliseconds);
+      }
+      checkWait(action, wait);
+      return queue.run(action, this.#state.break.send(action, milliseconds), wait);
+    });
   }
 
   /**
@@ -284,6 +286,15 @@ export class SerialPort extends Device {
   getErrorCounts(): ErrorCounts {
     const action = "get the error counts";
     return countErrors(action, this.#use(action), this.#state.countersAtOpen);
+  }
+
+  /** Turns a throw into a rejection. An async method's promise would settle after later writes'. */
+  #start(action: string, call: (queue: CallQueue) => Promise<void>): Promise<void> {
+    try {
+      return call(this.#use(action).output.queue);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   #use(action: string): Channel {

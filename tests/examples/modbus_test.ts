@@ -3,6 +3,7 @@ import { openPty } from "../../pty/mod.ts";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
+import { native, needs } from "../support/needs.ts";
 
 const run = (...args: string[]) =>
   drive(denoRun(new URL("../../examples/modbus.ts", import.meta.url), args));
@@ -33,16 +34,19 @@ async function exchange(pieces: string[], stale = "") {
 
 const VALUES = [0, "107: 44609\r\n108: 22098\r\n109: 17216"];
 
-Deno.test("modbus prints the registers of a reply that comes whole, or in pieces", async () => {
-  assertEquals(await exchange([REPLY]), VALUES);
-  assertEquals(await exchange(["11", "03 06 ae", "41 56 52 43 40 49", "ad"]), VALUES);
-});
+Deno.test(
+  needs("modbus prints the registers of a reply that comes whole, or in pieces", native),
+  async () => {
+    assertEquals(await exchange([REPLY]), VALUES);
+    assertEquals(await exchange(["11", "03 06 ae", "41 56 52 43 40 49", "ad"]), VALUES);
+  },
+);
 
-Deno.test("modbus drops bytes from before its request", async () => {
+Deno.test(needs("modbus drops bytes from before its request", native), async () => {
   assertEquals(await exchange([REPLY], "noise"), VALUES);
 });
 
-Deno.test("modbus times out on silence, and on half a reply", async () => {
+Deno.test(needs("modbus times out on silence, and on half a reply", native), async () => {
   const timedOut = [1, "No whole reply within 1000 ms"];
   assertEquals(await Promise.all([exchange([]), exchange(["11 03 06 ae"])]), [timedOut, timedOut]);
 });
@@ -58,7 +62,7 @@ for (
     ],
   ]
 ) {
-  Deno.test(`modbus reports ${what}`, async () => {
+  Deno.test(needs(`modbus reports ${what}`, native), async () => {
     assertEquals(await exchange([reply]), [1, message]);
   });
 }

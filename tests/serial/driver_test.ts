@@ -240,7 +240,7 @@ Deno.test(
   async () => {
     await using driver = new MockDriver();
     const sleep = Promise.withResolvers<void>();
-    Object.assign(driver, { closed: sleep.promise, rateFor: () => undefined });
+    Object.assign(driver, { closed: sleep.promise, rateFor: (baud) => Math.max(baud, 1200) });
     const failed = assertRejects(
       () => openSerial(driver.path, { baud: 300 }),
       SettingsRejectedError,
