@@ -4,7 +4,7 @@ import manifest from "../deno.json" with { type: "json" };
 
 const ROOT = new URL("..", import.meta.url);
 const ROWS = [
-  ["cli", "examples"],
+  ["cli", "examples", "web-serial", "serialport"],
   ["terminal", "serial", "pty"],
   ["device", "stty"],
   ["posix"],
@@ -90,8 +90,8 @@ Deno.test("no modules of ffi/ import each other in a circle, even for a type", (
 
 Deno.test("the layers that are checked are those in docs/architecture.md", () => {
   const page = Deno.readTextFileSync(new URL("docs/architecture.md", ROOT));
-  const cells = page.match(/^\| `\w+\/`[^|]*/gm) ?? [];
-  assertEquals(cells.map((cell) => cell.match(/\w+/g)), ROWS);
+  const cells = page.match(/^\| `[\w-]+\/`[^|]*/gm) ?? [];
+  assertEquals(cells.map((cell) => cell.match(/[\w-]+/g)), ROWS);
 });
 
 for (

@@ -6,7 +6,13 @@ import manifest from "../deno.json" with { type: "json" };
 export const ROOT: string = fileURLToPath(new URL("..", import.meta.url)).slice(0, -1);
 
 /** These folders of tests need the rig of the same name. */
-const RIG_FOLDERS = ["tests/darwin", "tests/package", "tests/prompts", "tests/uart"];
+const RIG_FOLDERS = [
+  "tests/compat",
+  "tests/darwin",
+  "tests/package",
+  "tests/prompts",
+  "tests/uart",
+];
 
 const ADAPTERS = {
   "@std/assert": new URL("std/assert.ts", import.meta.url).href,

@@ -1,0 +1,127 @@
+// A port from its open to its close: the device, its signals, and what its failures mean.
+
+import { DisconnectedError, TermiosError } from "../mod.ts";
+import { type ModemSignals, openSerial, type SerialPort } from "../serial/mod.ts";
+import type { OpenSettings, SerialInputSignals, SerialOutputSignals } from "./dictionaries.ts";
+import { lostError, renamed } from "./errors.ts";
+import { LineErrorDecoder } from "./line_errors.ts";
+
+/** The ways in which drivers say that they have no modem lines. */
+const NO_LINES = ["ENOTTY", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EPIPE"];
+
+export const UNPLUGGED = "it has hung up or was unplugged";
+
+export class Connection {
+  readonly device: SerialPort;
+  /** Absent where there is no line to have errors, as on a pty. */
+  readonly decoder: LineErrorDecoder | undefined;
+  readonly #onUnplug: () => void;
+  #whyLost: string | undefined;
+  #closing: Promise<void> | undefined;
+
+  /** `onUnplug` is called if a call finds that the device is gone. */
+  static async open(
+    path: string,
+    { baudRate, dataBits, parity, stopBits, flowControl }: OpenSettings,
+    onUnplug: () => void,
+  ): Promise<Connection> {
+    const format = `${dataBits}${parity[0]}${stopBits}`;
+    const options = { baud: baudRate, format, flow: flowControl, strict: false };
+    const device = await openSerial(path, options);
+    try {
+      return new Connection(device, parity !== "none", onUnplug);
+    } catch (error) {
+      await device.close();
+      throw error;
+    }
+  }
+
+  private constructor(device: SerialPort, hasParity: boolean, onUnplug: () => void) {
+    this.device = device;
+    this.#onUnplug = onUnplug;
+    if (this.#readLines()) this.decoder = new LineErrorDecoder(device, hasParity);
+  }
+
+  get isLost(): boolean {
+    return this.#whyLost !== undefined;
+  }
+
+  getSignals(action: string): SerialInputSignals {
+    try {
+      const { dcd = false, cts = false, ri = false, dsr = false } = this.#readLines() ?? {};
+      return { dataCarrierDetect: dcd, clearToSend: cts, ringIndicator: ri, dataSetReady: dsr };
+    } catch (error) {
+      throw this.failure(action, error, "NetworkError");
+    }
+  }
+
+  setSignals(action: string, signals: SerialOutputSignals): void {
+    const { dataTerminalReady: dtr, requestToSend: rts } = signals;
+    try {
+      if (dtr !== undefined || rts !== undefined) {
+        ifThereAreLines(() => this.device.setSignals({ dtr, rts }));
+      }
+      if (signals.break !== undefined) this.device.setBreak(signals.break);
+    } catch (error) {
+      throw this.failure(action, error, "NetworkError");
+    }
+  }
+
+  discardInput(): void {
+    unlessGone(() => this.device.discard("input"));
+    this.decoder?.reset();
+  }
+
+  discardOutput(): void {
+    // Linux's pty queues no output, so a flush would take back what has reached the other end.
+    unlessGone(() => this.device.queued().output > 0 && this.device.discard("output"));
+  }
+
+  /** The specification's error for a failed call. If the device is gone, this lets go of it. */
+  failure(action: string, error: unknown, name: "NetworkError" | "UnknownError"): DOMException {
+    if (error instanceof DisconnectedError && !this.isLost) {
+      this.lose(UNPLUGGED);
+      // The listeners run once the failed call has put its stream in order.
+      queueMicrotask(this.#onUnplug);
+    }
+    if (this.#whyLost === undefined) return renamed(name, error);
+    return lostError(action, this.#whyLost, error instanceof DisconnectedError ? error : undefined);
+  }
+
+  /**
+   * Makes pending and later calls fail as lost. The descriptor is closed at once, because Linux
+   * gives a device another name if it comes back while the old one is still open.
+   */
+  lose(why: string): Promise<void> {
+    this.#whyLost ??= why;
+    this.discardOutput();
+    return this.close();
+  }
+
+  close(): Promise<void> {
+    if (!this.#closing) unlessGone(() => this.decoder?.stop());
+    return this.#closing ??= this.device.close();
+  }
+
+  #readLines(): ModemSignals | undefined {
+    return ifThereAreLines(() => this.device.getSignals());
+  }
+}
+
+function ifThereAreLines<T>(use: () => T): T | undefined {
+  try {
+    return use();
+  } catch (error) {
+    if (error instanceof DisconnectedError || !(error instanceof TermiosError)) throw error;
+    if (!NO_LINES.includes(error.code)) throw error;
+  }
+}
+
+/** For tidying up, which the specification never lets fail. */
+function unlessGone(tidy: () => unknown): void {
+  try {
+    tidy();
+  } catch (error) {
+    if (!(error instanceof TermiosError || error instanceof Deno.errors.BadResource)) throw error;
+  }
+}
