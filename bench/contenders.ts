@@ -6,12 +6,17 @@ import { ROOT } from "../tools/suite.ts";
 /**
  * What a contender repeats. On its stdin: `get` reads the settings, `set` also flips ECHO, and
  * `raw` enters and leaves raw mode. On a port: `trip` has one byte echoed, `watch` does that while
- * it waits on the other ports too, and `read` and `write` move a checked pattern.
+ * it waits on the other ports too, `read` and `write` move a checked pattern, and `text` and
+ * `regexp` wait for a prompt at the end of a long frame. With a child on a pty: `spawn` starts one
+ * and sees it end, `key` has one byte echoed by it, and `output` reads all that it prints.
  */
-export type Work = "get" | "set" | "raw" | "trip" | "watch" | "read" | "write";
+export type Work =
+  | ("get" | "set" | "raw")
+  | ("trip" | "watch" | "read" | "write" | "text" | "regexp")
+  | ("spawn" | "key" | "output");
 
-/** What a program that has just started does: touch its terminal, enter raw mode, or open a port. */
-export type FirstCall = "settings" | "mode" | "port";
+/** All that a short program does: read its terminal's settings, await Ctrl-C, or open a port. */
+export type FirstCall = "settings" | "keys" | "port";
 
 export interface Installed {
   version: string;
@@ -34,12 +39,14 @@ export const BUILT = `${CACHE}/bench`;
 
 const SETTINGS: Work[] = ["get", "set", "raw"];
 const PORTS: Work[] = ["trip", "watch", "read", "write"];
+const CHILDREN: Work[] = ["spawn", "key", "output"];
+const SERIALPORT_VERSION = "13.0.0";
 const program = (file: string): string => `${ROOT}/bench/contenders/${file}`;
 
 export const BASELINE: Contender = {
   name: "C",
   isPeer: false,
-  works: [...SETTINGS, ...PORTS],
+  works: [...SETTINGS, ...PORTS, ...CHILDREN],
   install: async () => ({
     version: `${(await run(["cc", "--version"])).split("\n")[0]}, -O2`,
     command: [await compile(program("baseline.c"))],
@@ -49,10 +56,10 @@ export const BASELINE: Contender = {
 export const LIBRARY: Contender = {
   name: "@tty/termios",
   isPeer: false,
-  works: [...SETTINGS, ...PORTS],
+  works: [...SETTINGS, ...PORTS, "text", "regexp", ...CHILDREN],
   firstCalls: {
     settings: `import { tcgetattr } from "@tty/termios"; tcgetattr(0);`,
-    mode: `import { raw } from "@tty/termios/terminal"; raw().restore();`,
+    keys: Deno.readTextFileSync(`${ROOT}/README.md`).match(/^```ts\n(.*?)^```/ms)![1],
     port: `import { openSerial } from "@tty/termios/serial";
       await (await openSerial(Deno.args[0], { baud: 115200 })).close();`,
   },
@@ -60,6 +67,24 @@ export const LIBRARY: Contender = {
 };
 
 export const CONTENDERS: Contender[] = [BASELINE, LIBRARY, {
+  name: "Our master.read",
+  isPeer: false,
+  works: CHILDREN,
+  install: () => underDeno("library_master.ts"),
+}, {
+  name: "Our ./serialport",
+  isPeer: false,
+  works: ["trip", "read"],
+  async install() {
+    const folder = await npmFolder("serialport", SERIALPORT_VERSION);
+    return { ...underDeno("library_serialport.mjs"), env: { NODE_PATH: `${folder}/node_modules` } };
+  },
+}, {
+  name: "Our ./web-serial",
+  isPeer: false,
+  works: ["trip", "read"],
+  install: () => underDeno("library_web_serial.ts"),
+}, {
   name: "Bare Deno FFI",
   isPeer: false,
   works: SETTINGS,
@@ -74,23 +99,25 @@ export const CONTENDERS: Contender[] = [BASELINE, LIBRARY, {
   isPeer: true,
   // Each pending read takes a thread from a small pool, so it cannot watch many ports.
   works: ["raw", "trip", "read", "write"],
-  firstCalls: { mode: `Deno.stdin.setRaw(true); Deno.stdin.setRaw(false);` },
+  firstCalls: {
+    keys: `Deno.stdin.setRaw(true);
+      for await (const bytes of Deno.stdin.readable) if (bytes[0] === 3) break;`,
+  },
   install: () => underDeno("deno_builtin.ts"),
 }, {
   name: "node:tty",
   isPeer: true,
   works: ["raw", ...PORTS],
   firstCalls: {
-    settings: `import { isatty } from "node:tty"; Deno.exitCode = isatty(0) ? 0 : 1;`,
-    mode: `import { ReadStream } from "node:tty";
-      new ReadStream(0).setRawMode(true).setRawMode(false).destroy();`,
+    keys: `import { ReadStream } from "node:tty";
+      const keys = new ReadStream(0).setRawMode(true);
+      keys.on("data", (bytes) => bytes[0] === 3 && keys.setRawMode(false).destroy());`,
   },
   install: () => underDeno("node_tty.mjs"),
 }, {
   name: "node-termios",
   isPeer: true,
   works: SETTINGS,
-  firstCalls: { settings: `new (require("node-termios").Termios)(0);` },
   install: () => underNode("node_termios.mjs", "node-termios", "0.1.3"),
 }, {
   name: "serialport",
@@ -101,12 +128,16 @@ export const CONTENDERS: Contender[] = [BASELINE, LIBRARY, {
       const port = new SerialPort({ path: process.argv[2], baudRate: 115200 });
       port.on("open", () => port.close());`,
   },
-  install: () => underNode("node_serialport.mjs", "serialport", "13.0.0"),
+  install: () => underNode("node_serialport.mjs", "serialport", SERIALPORT_VERSION),
+}, {
+  name: "node-pty",
+  isPeer: true,
+  works: CHILDREN,
+  install: () => underNode("node_pty.mjs", "node-pty", "1.1.0"),
 }, {
   name: "Python termios",
   isPeer: true,
   works: [...SETTINGS, ...PORTS],
-  firstCalls: { settings: `import termios; termios.tcgetattr(0)` },
   install: () => underPython("termios"),
 }, {
   name: "pyserial",
@@ -129,7 +160,7 @@ export async function compile(source: string): Promise<string> {
   const output = `${BUILT}/${source.match(/(\w+)\.c$/)![1]}`;
   await Deno.mkdir(BUILT, { recursive: true });
   // Renamed into place, because another run may be executing the old one.
-  await run(["cc", "-O2", "-Wall", "-o", `${output}.${Deno.pid}`, source]);
+  await run(["cc", "-O2", "-Wall", "-o", `${output}.${Deno.pid}`, source, "-lutil"]);
   await Deno.rename(`${output}.${Deno.pid}`, output);
   return output;
 }
@@ -143,14 +174,19 @@ function underDeno(file: string): Installed {
   };
 }
 
+/** Installs a package, whose native addon may be built for this very Node. */
+async function npmFolder(name: string, version: string): Promise<string> {
+  return await cached(`bench-${name}`, [version, await run(["node", "-v"])], async (cwd) => {
+    await Deno.writeTextFile(`${cwd}/package.json`, "{}");
+    await run(["npm", "install", "--loglevel=error", `${name}@${version}`], { cwd });
+    await run(["node", "-e", `require("${name}")`], { cwd });
+  });
+}
+
 async function underNode(file: string, name: string, version: string): Promise<Installed> {
   const [node, path] = (await run(["node", "-p", "`${process.version}\n${process.execPath}`"]))
     .split("\n");
-  const folder = await cached(`bench-${name}`, [version, node], async (cwd) => {
-    await Deno.writeTextFile(`${cwd}/package.json`, "{}");
-    await run(["npm", "install", "--loglevel=error", `${name}@${version}`], { cwd });
-    await run([path, "-e", `require("${name}")`], { cwd });
-  });
+  const folder = await npmFolder(name, version);
   return {
     version: `${version} under Node ${node.slice(1)}`,
     command: [path, program(file)],

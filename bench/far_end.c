@@ -6,6 +6,8 @@
 // that many raw ptys are added to its arguments, and the first is busy. The pauses are microseconds
 // before each reply. The last line printed is the contender's whole life, in nanoseconds.
 #include "shared.h"
+#include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
@@ -13,7 +15,8 @@
 
 // What a 16550 collects before it interrupts, as Linux sets it up.
 #define FIFO_BYTES 8
-#define PATIENCE_SECONDS 180
+#define PIECE_BYTES 64
+#define PATIENCE_SECONDS 60
 
 static long warm_units, warm_pause, later_pause;
 
@@ -52,6 +55,20 @@ static void send_pattern(int fd) {
       write_all(fd, pattern + at % PERIOD, MIN(step, count - at));
     }
     done += count;
+  }
+}
+
+// Lines of text and then a prompt. Each piece waits until the one before has been read.
+static void send_frames(int fd, int slave) {
+  char line[PIECE_BYTES], prompt[PIECE_BYTES];
+  for (int i = 0; i < PIECE_BYTES; i++) line[i] = "still not ready\n"[i % 16];
+  memcpy(prompt, line, PIECE_BYTES);
+  memcpy(prompt + PIECE_BYTES - 7, "ready> ", 7);
+  for (;;) {
+    for (long left = read_request(fd); left > 0; left -= PIECE_BYTES) {
+      write_all(fd, left > PIECE_BYTES ? line : prompt, PIECE_BYTES);
+      while (poll(&(struct pollfd){ slave, POLLIN, 0 }, 1, 0) > 0) sched_yield();
+    }
   }
 }
 
@@ -122,8 +139,11 @@ int main(int argc, char **argv) {
     prctl(PR_SET_TIMERSLACK, 1);
     if (is(work, "read")) send_pattern(master);
     else if (is(work, "write")) take_pattern(master);
+    else if (is(work, "text") || is(work, "regexp")) send_frames(master, slave);
     else echo(master);
   }
+  // Ctrl-V makes the Ctrl-C wait as a byte, where it would be a signal.
+  if (is(work, "keys")) write_all(master, "\026\003", 2);
 
   struct termios before = settings_of(slave);
   long long start = now_ns();

@@ -1,13 +1,18 @@
 // deno task bench: this library against C and its peers, on ptys. The tables go to stdout.
 import { ROOT } from "../tools/suite.ts";
-import { compile, CONTENDERS } from "./contenders.ts";
-import { method, type Results, tables } from "./report.ts";
-import { ROWS } from "./rows.ts";
+import { compile, type Contender, CONTENDERS } from "./contenders.ts";
+import { details, headline, method, type Results } from "./report.ts";
+import { concerns, ROWS } from "./rows.ts";
 import { canRun, type Entrant, takeSample, type Trial } from "./sample.ts";
+
+const MOST_ROUNDS = 15;
+const MOST_MINUTES = 5;
 
 const USAGE = `Usage: deno task bench [ROW...] [--no-peers] [--rounds=N]
 
-A ROW is one of these, or the part before its hyphen. "goals" is every row that has a goal.
+A ROW is one of these, or the part before a hyphen. "headline" is every row of the first table.
+Without --rounds, it runs as many as fit into ${MOST_MINUTES} minutes, and at most ${MOST_ROUNDS}.
+
 ${ROWS.map(({ id }) => id).join(" ")}`;
 
 function refuse(why: string): never {
@@ -15,15 +20,15 @@ function refuse(why: string): never {
   Deno.exit(2);
 }
 
-function parse(args: string[]): { rows: typeof ROWS; peers: boolean; rounds: number } {
-  let [peers, rounds] = [true, 5];
+function parse(args: string[]): { rows: typeof ROWS; peers: boolean; rounds?: number } {
+  let peers = true, rounds: number | undefined;
   const chosen = [];
   for (const arg of args.join(" ").replaceAll("--rounds ", "--rounds=").match(/\S+/g) ?? []) {
     if (arg === "--no-peers") peers = false;
     else if (/^--rounds=[1-9]\d*$/.test(arg)) rounds = Number(arg.split("=")[1]);
     else {
-      const named = ROWS.filter(({ id, goal }) =>
-        id === arg || id.startsWith(`${arg}-`) || (goal && arg === "goals")
+      const named = ROWS.filter(({ id, isHeadline }) =>
+        id === arg || id.startsWith(`${arg}-`) || (isHeadline && arg === "headline")
       );
       chosen.push(...named.length > 0 ? named : refuse(`${arg} is not a row or a valid option`));
     }
@@ -31,10 +36,15 @@ function parse(args: string[]): { rows: typeof ROWS; peers: boolean; rounds: num
   return { rows: chosen.length > 0 ? [...new Set(chosen)] : ROWS, peers, rounds };
 }
 
+function takesPart(contender: Contender, trial: Trial): boolean {
+  return canRun(contender, trial) &&
+    rows.some((row) => row.trial === trial && concerns(row, contender.name));
+}
+
 /** Adds one sample for each contender. One that fails is left out from then on. */
 async function measure(trial: Trial, field: Entrant[]): Promise<void> {
   const byName = results.get(trial)!;
-  for (const entrant of field.filter((entrant) => canRun(entrant, trial))) {
+  for (const entrant of field.filter((entrant) => takesPart(entrant, trial))) {
     const samples = byName.get(entrant.name) ?? [];
     if (samples instanceof Error) continue;
     try {
@@ -61,7 +71,7 @@ const entrants: Entrant[] = [];
 const skipped: string[] = [];
 for (const contender of CONTENDERS) {
   if (contender.isPeer && !peers) continue;
-  if (![...trials].some((trial) => canRun(contender, trial))) continue;
+  if (![...trials].some((trial) => takesPart(contender, trial))) continue;
   try {
     entrants.push({ ...contender, ...await contender.install() });
   } catch (error) {
@@ -72,14 +82,24 @@ for (const contender of CONTENDERS) {
 }
 
 const results: Results = new Map([...trials].map((trial) => [trial, new Map()]));
-for (let round = 0; round < rounds; round++) {
-  const start = performance.now();
+const end = performance.now() + MOST_MINUTES * 60_000;
+const lastTook = new Map<Trial, number>();
+let round = 0;
+for (; round < (rounds ?? MOST_ROUNDS); round++) {
+  const due = [...trials].filter((trial) => round < (trial.mostRounds ?? Infinity));
+  const expected = due.reduce((sum, trial) => sum + (lastTook.get(trial) ?? 0), 0);
+  if (due.length === 0 || (!rounds && performance.now() + expected > end)) break;
   // Nobody is always first, or always after the same contender.
   const field = round % 2 === 0 ? entrants : entrants.toReversed();
-  for (const trial of trials) if (round < (trial.mostRounds ?? rounds)) await measure(trial, field);
-  const seconds = (performance.now() - start) / 1000;
-  console.error(`Round ${round + 1} of ${rounds} took ${seconds.toFixed(0)} s`);
+  for (const trial of due) {
+    const start = performance.now();
+    await measure(trial, field);
+    lastTook.set(trial, performance.now() - start);
+  }
+  const seconds = due.reduce((sum, trial) => sum + lastTook.get(trial)!, 0) / 1000;
+  console.error(`Round ${round + 1} took ${seconds.toFixed(0)} s`);
 }
 
-const notes = [await method(entrants, rounds, load), ...skipped].join("\n");
-console.log(["", ...tables(rows, entrants, results), notes].join("\n\n").slice(1));
+const notes = [await method(entrants, round, load), ...skipped].join("\n");
+const parts = [headline(rows, entrants, results), notes, details(rows, entrants, results)];
+console.log(`\n${parts.filter((part) => part).join("\n\n")}`);

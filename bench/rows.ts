@@ -1,4 +1,5 @@
 // What is measured. Rows that share a trial share its samples.
+import { BASELINE } from "./contenders.ts";
 import type { Loop, Sample, Trial } from "./sample.ts";
 
 export interface Row {
@@ -10,12 +11,12 @@ export interface Row {
   /** What the metric is multiplied by, to be in `unit`. */
   scale: number;
   unit: string;
-  /** Whether the cells are ratios to C. If not, they are in `unit`. */
-  relative?: boolean;
-  /** The most that the library's cell should show, and a peer that it should beat. */
-  goal?: { most: number; below?: string };
-  /** A smaller row, against which the library's growth is shown. */
-  growsFrom?: string;
+  /** Whether it is in the table of docs/performance.md. */
+  isHeadline?: boolean;
+  /** Who stands for this library, if not its main contender. */
+  ours?: string;
+  /** Whom to compare with, if not the best of all peers. */
+  peer?: string;
 }
 
 const MB = 1e6;
@@ -24,17 +25,17 @@ const STREAM_BYTES_A_SECOND = 11520;
 const STREAM_PAUSE = Math.round(8e6 / STREAM_BYTES_A_SECOND);
 
 const onStdin = (work: Loop["work"], count: number): Loop => (
-  { work, ports: 0, count, slices: [5, 7] }
+  { work, ports: 0, count, slices: [8, 5] }
 );
-const trips: Loop = { work: "trip", ports: 1, count: 2000, slices: [4, 5] };
-const bulk = (work: Loop["work"]): Loop => ({ work, ports: 1, count: 2 * MB, slices: [6, 7] });
+const trips: Loop = { work: "trip", ports: 1, count: 1000, slices: [7, 5] };
+const bulk = (work: Loop["work"]): Loop => ({ work, ports: 1, count: 2 * MB, slices: [5, 5] });
 const idle: Loop = {
   work: "watch",
   ports: 16,
   count: 1,
   slices: [1, 1],
   pause: [2e5, 1e6],
-  mostRounds: 3,
+  mostRounds: 1,
 };
 const stream: Loop = {
   work: "read",
@@ -42,7 +43,7 @@ const stream: Loop = {
   count: STREAM_BYTES_A_SECOND / 4,
   slices: [16, 3],
   pause: [80, STREAM_PAUSE],
-  mostRounds: 3,
+  mostRounds: 1,
 };
 const gigabyte: Loop = {
   work: "read",
@@ -52,39 +53,69 @@ const gigabyte: Loop = {
   mostRounds: 1,
   oursOnly: true,
 };
+const keys: Loop = { ...trips, work: "key", ports: 0 };
+const spawns: Loop = { work: "spawn", ports: 0, count: 20, slices: [2, 5] };
+const output: Loop = { work: "output", ports: 0, count: 100 * MB, slices: [0, 1] };
+const frame = (work: Loop["work"], count: number): Loop => (
+  { work, ports: 1, count, slices: count < MB ? [5, 5] : [1, 1], mostRounds: 2 }
+);
+const bulkRead = bulk("read");
 
-type Measure = Pick<Row, "metric" | "scale" | "unit" | "relative">;
-const TIME: Measure = { metric: "time", scale: 1e-3, unit: "µs", relative: true };
+type Measure = Pick<Row, "metric" | "scale" | "unit">;
+const TIME: Measure = { metric: "time", scale: 1e-3, unit: "µs" };
 const CPU: Measure = { ...TIME, metric: "cpu" };
-const BULK: Measure = { ...TIME, scale: 1, unit: "ms/MB" };
-const START: Measure = { metric: "time", scale: 1e-6, unit: "ms" };
+const LONG: Measure = { metric: "time", scale: 1e-6, unit: "ms" };
+const BULK: Measure = { metric: "time", scale: 1, unit: "ms/MB" };
+const BULK_CPU: Measure = { ...BULK, metric: "cpu" };
+const START: Measure = { metric: "multiple", scale: 1, unit: "×" };
 const MEMORY = { scale: 1 / 1024, unit: "MiB" };
 
-function row(id: string, title: string, trial: Trial, measure: Measure, goal?: Row["goal"]): Row {
-  return { id, title, trial, ...measure, goal };
+function row(id: string, title: string, trial: Trial, measure: Measure, more?: Partial<Row>): Row {
+  return { id, title, trial, ...measure, ...more };
 }
 
 function byPorts(id: string, title: string, loop: Loop, measure: Measure): Row[] {
-  return [1, 16, 256].map((ports) => ({
-    ...row(`${id}-${ports}`, `${title}, 1 port busy of ${ports}`, { ...loop, ports }, measure),
-    relative: false,
-    growsFrom: ports > 1 ? `${id}-1` : undefined,
-  }));
+  return [1, 256].map((ports) =>
+    row(`${id}-${ports}`, `${title}, 1 port busy of ${ports}`, { ...loop, ports }, measure)
+  );
 }
 
-export const ROWS: Row[] = [
-  row("tcgetattr", "`tcgetattr`", onStdin("get", 50000), TIME, { most: 1.3 }),
-  row("get-set", "Get and set", onStdin("set", 10000), TIME, { most: 1.25 }),
-  row("raw", "`raw()` on and off", onStdin("raw", 5000), TIME, { most: 2, below: "node:tty" }),
-  row("trip-time", "One-byte round trip", trips, TIME, { most: 1 }),
-  row("bulk-read", "Bulk read, time", bulk("read"), BULK, { most: 1.05 }),
-  row("bulk-write", "Bulk write, time", bulk("write"), BULK, { most: 1.05 }),
-  row("trip-cpu", "CPU a round trip", trips, CPU, { most: 2 }),
-  row("import-root", "Import and first call", { firstCall: "settings" }, START, { most: 5 }),
+function againstSerialport(module: string): Row[] {
+  const sides = { ours: `Our ./${module}`, peer: "serialport" };
+  return [
+    row(`${module}-trip`, `\`./${module}\`: round trip`, trips, TIME, sides),
+    row(`${module}-read`, `\`./${module}\`: bulk read`, bulkRead, BULK, sides),
+  ];
+}
 
-  row("import-terminal", "Import and raw mode", { firstCall: "mode" }, START),
-  row("import-serial", "Import and open a port", { firstCall: "port" }, START),
-  ...byPorts("ports", "Round trip", { ...trips, work: "watch", count: 1000 }, TIME),
+const HEADLINE: Row[] = [
+  row("tcgetattr", "`tcgetattr`", onStdin("get", 20000), TIME),
+  row("get-set", "Get and set", onStdin("set", 5000), TIME),
+  row("raw", "`raw()` on and off", onStdin("raw", 2000), TIME),
+  row("trip-time", "Port: one-byte round trip", trips, TIME),
+  row("trip-cpu", "Port: CPU a round trip", trips, CPU),
+  row("bulk-read", "Port: bulk read", bulkRead, BULK),
+  row("bulk-write", "Port: bulk write", bulk("write"), BULK),
+  ...againstSerialport("serialport"),
+  ...againstSerialport("web-serial"),
+  row("child-spawn", "Child: start to exit", spawns, LONG),
+  row("child-key", "Child: a key's round trip", keys, TIME),
+  row("child-output", "Child: 100 MB of output", output, { ...LONG, scale: output.count / 1e6 }),
+  row("start-readme", "Start-up: README's example", { firstCall: "keys" }, START),
+  row("start-tcgetattr", "Start-up: first `tcgetattr`", { firstCall: "settings" }, START, {
+    peer: "Bare Deno FFI",
+  }),
+];
+
+export const ROWS: Row[] = [
+  ...HEADLINE.map((row) => ({ ...row, isHeadline: true })),
+  row("open-port", "Start, open a port and end", { firstCall: "port", mostRounds: 2 }, LONG),
+  row("child-key-cpu", "Child: CPU a key", keys, CPU),
+  row("child-output-cpu", "Child: CPU for its output", output, BULK_CPU),
+  row("frame-100k", "CPU for a RegExp, 100 KB frame", frame("regexp", 1600 * 64), BULK_CPU),
+  row("frame-1m", "CPU for a RegExp, 1 MiB frame", frame("regexp", 2 ** 20), BULK_CPU),
+  row("frame-text", "CPU for a string, 1 MiB frame", frame("text", 2 ** 20), BULK_CPU),
+  ...byPorts("ports", "Round trip", { ...trips, work: "watch", mostRounds: 2 }, TIME),
   // A reply this late cannot be caught by spinning, so every trip goes through the shared wait.
   ...byPorts("slow", "CPU a trip, 1 ms replies", {
     work: "watch",
@@ -92,9 +123,9 @@ export const ROWS: Row[] = [
     count: 100,
     slices: [30, 3],
     pause: [50, 1000],
-    mostRounds: 3,
+    mostRounds: 1,
   }, CPU),
-  row("idle-cpu", "CPU in 1 s idle on 16 ports, and one trip", idle, { ...START, metric: "cpu" }),
+  row("idle-cpu", "CPU in 1 s idle on 16 ports, and one trip", idle, { ...LONG, metric: "cpu" }),
   row("idle-wakeups", "Wake-ups in that second", idle, { metric: "wakeUps", scale: 1, unit: "" }),
   row("stream-cpu", "CPU on a 115200 baud stream", stream, {
     metric: "cpu",
@@ -109,3 +140,9 @@ export const ROWS: Row[] = [
   row("memory-peak", "Peak memory, reading 1.125 GB", gigabyte, { ...MEMORY, metric: "peak" }),
   row("memory-growth", "Its growth over the last 1 GB", gigabyte, { ...MEMORY, metric: "growth" }),
 ];
+
+/** Whether a row is about this contender. One that stands for the library has its own rows. */
+export function concerns(row: Row, name: string): boolean {
+  if (row.ours) return [BASELINE.name, row.ours, row.peer].includes(name);
+  return !ROWS.some(({ ours }) => ours === name);
+}

@@ -38,10 +38,15 @@ export interface Startup extends Limits {
 
 export type Trial = Loop | Startup;
 
-/** Costs are for one call, trip or byte. Times are in nanoseconds, and memory is in KiB. */
-export type Sample = Partial<Record<"time" | "cpu" | "wakeUps" | "peak" | "growth", number>>;
+/**
+ * Costs are for one call, trip, byte or start. Times are in nanoseconds, and memory is in KiB.
+ * `multiple` compares a program's life with an empty script's.
+ */
+export type Sample = Partial<
+  Record<"time" | "cpu" | "wakeUps" | "peak" | "growth" | "multiple", number>
+>;
 
-const STARTS = 5;
+const STARTS = 7;
 
 export function canRun(contender: Contender, trial: Trial): boolean {
   if (trial.oursOnly && contender.name !== LIBRARY.name) return false;
@@ -69,12 +74,12 @@ async function loop(farEnd: string, { command, env }: Entrant, trial: Loop): Pro
   }
   const cost = (column: number) => median(lines.slice(warm).map((line) => line[column])) / count;
   const peak = lines.at(-1)![3];
-  const growth = peak - lines[warm - 1][3];
+  const growth = peak - lines[Math.max(warm - 1, 0)][3];
   return { time: cost(0), cpu: cost(1) * 1000, wakeUps: cost(2), peak, growth };
 }
 
 // Noise only adds to a start-up, so the quickest of several counts. That also drops the first,
-// which fills the runtime's caches.
+// which fills the runtime's caches. The empty script and the program take turns.
 async function startup(farEnd: string, entrant: Entrant, { firstCall }: Startup): Promise<Sample> {
   const { command, suffix } = entrant.runtime!;
   const scripts = ["", entrant.firstCalls![firstCall]!].map((text) => {
@@ -82,11 +87,11 @@ async function startup(farEnd: string, entrant: Entrant, { firstCall }: Startup)
     Deno.writeTextFileSync(`${BUILT}/${name}${suffix}`, text);
     return `${BUILT}/${name}${suffix}`;
   });
-  const prefix = [farEnd, "start", firstCall === "port" ? "1" : "0", "0", "0", "0", ...command];
+  const prefix = [farEnd, firstCall, firstCall === "port" ? "1" : "0", "0", "0", "0", ...command];
   const best = [Infinity, Infinity];
   for (let i = 0; i < STARTS * 2; i++) {
     const life = Number(await run([...prefix, scripts[i % 2]], { env: entrant.env }));
     best[i % 2] = Math.min(best[i % 2], life);
   }
-  return { time: best[1] - best[0] };
+  return { time: best[1], multiple: best[1] / best[0] };
 }

@@ -1,8 +1,10 @@
 // The C baseline: blocking calls, and epoll where it has to watch many ports.
 #include "../shared.h"
+#include <pty.h>
 #include <signal.h>
 #include <sys/epoll.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 
 static int port, watcher = -1;
 static struct termios saved;
@@ -82,6 +84,38 @@ static void watch(char **paths) {
   }
 }
 
+// Starts a program on a new pty, whose master becomes `port`.
+static void start_child(char **command) {
+  pid_t pid = forkpty(&port, NULL, NULL, NULL);
+  require(pid >= 0, "forkpty failed");
+  if (pid == 0) execvp(command[0], command), _exit(127);
+}
+
+static void run_child(char **command, long expected) {
+  static char bytes[BLOCK];
+  int status;
+  start_child(command);
+  for (long got; (got = read(port, bytes, BLOCK)) > 0;) expected -= got;
+  require(wait(&status) > 0 && status == 0 && expected == 0, "the child failed");
+  close(port);
+}
+
+static void spawn(long count) {
+  for (long i = 0; i < count; i++) run_child((char *[]){ "true", NULL }, 0);
+}
+
+static void output(long count) {
+  char number[24];
+  sprintf(number, "%ld", count);
+  run_child((char *[]){ "head", "-c", number, "/dev/zero", NULL }, count);
+}
+
+static void start_echo(void) {
+  char ready;
+  start_child((char *[]){ "sh", "-c", "stty raw -echo -iexten; printf .; exec cat", NULL });
+  read_some(port, &ready, 1);
+}
+
 static long cpu_us(struct rusage u) {
   return (u.ru_utime.tv_sec + u.ru_stime.tv_sec) * 1000000 + u.ru_utime.tv_usec +
          u.ru_stime.tv_usec;
@@ -95,10 +129,13 @@ int main(int argc, char **argv) {
                       : is(work, "raw")   ? raw
                       : is(work, "read")  ? bulk_read
                       : is(work, "write") ? bulk_write
+                      : is(work, "spawn") ? spawn
+                      : is(work, "output") ? output
                                           : trip;
   fill_pattern();
   if (argc > 4) port = open_port(argv[4]);
   if (is(work, "watch")) watch(argv + 4);
+  if (is(work, "key")) start_echo();
   if (run == raw) raw_on(), raise(SIGSTOP), raw_off(), raise(SIGSTOP);
 
   for (int slices = atoi(argv[2]); slices > 0; slices--) {

@@ -7,6 +7,10 @@ import process from "node:process";
 export const PERIOD = 251;
 export const PATTERN = Uint8Array.from({ length: PERIOD * 256 }, (_, i) => i % PERIOD);
 
+/** The children on a pty. The one that echoes first prints one byte, when it is ready. */
+export const ECHO_SCRIPT = "stty raw -echo -iexten; printf .; exec cat";
+export const printing = (/** @type {number} */ count) => ["-c", String(count), "/dev/zero"];
+
 /** Sets up the work that the command line names, times its slices, and exits. */
 export async function compete(/** @type {Works} */ works) {
   const [work, slices, count, ...paths] = process.argv.slice(2);

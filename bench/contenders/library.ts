@@ -1,6 +1,7 @@
 // This library, through its public entry points. Each work loads only those that it needs.
 import { ECHO, tcgetattr, TCSANOW, tcsetattr } from "@tty/termios";
-import { check, compete, type Run, toggling } from "./harness.mjs";
+import { childWorks } from "./children.ts";
+import { check, compete, request, type Run, toggling } from "./harness.mjs";
 import { promisedWorks } from "./promised.ts";
 
 // Kept, so that the JIT cannot leave out the making of a result.
@@ -32,12 +33,28 @@ async function rawMode(): Promise<Run> {
   return toggling(() => mode = raw(), () => mode.restore());
 }
 
+async function openPort(path: string) {
+  const { openSerial } = await import("@tty/termios/serial");
+  return await openSerial(path, { baud: 115200 });
+}
+
+async function frames(path: string, prompt: string | RegExp): Promise<Run> {
+  const port = await openPort(path);
+  return async (count) => {
+    await port.write(request(count));
+    check((await port.readUntil(prompt)).length === count, "wrong frame");
+  };
+}
+
 await compete({
   get: () => get,
   set: () => set,
   raw: rawMode,
-  ...promisedWorks(async (path) => {
-    const { openSerial } = await import("@tty/termios/serial");
-    return await openSerial(path, { baud: 115200 });
+  ...promisedWorks(openPort),
+  text: ([path]) => frames(path, "ready> "),
+  regexp: ([path]) => frames(path, /\w+> $/),
+  ...childWorks(({ output }) => {
+    const reader = output.getReader();
+    return async () => (await reader.read()).value;
   }),
 });

@@ -18,7 +18,7 @@ export function promisedWorks(open: (path: string) => Promise<Port>): Works {
 }
 
 const sent = new Uint8Array(1);
-const received = new Uint8Array(PATTERN.length);
+const received = new Uint8Array(64 * 1024);
 
 async function trip(port: Port, count: number): Promise<void> {
   for (let i = 0; i < count; i++) {

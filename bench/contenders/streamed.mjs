@@ -22,7 +22,7 @@ export function streamedWorks(open) {
 
 // Each of these starts its work, and returns what to do with the bytes that arrive.
 
-function trip(output, count, done) {
+export function trip(output, count, done) {
   let i = 0;
   output.write(BYTES[0]);
   return (echo) => {
