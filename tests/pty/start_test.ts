@@ -13,6 +13,7 @@ import { openPty, spawn, type SpawnOptions } from "../../pty/mod.ts";
 import { runScene } from "../device/fixtures/run.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { tempFolder } from "../support/folder.ts";
+import { real, replaceInLibc } from "../support/libc.ts";
 import { linux, native, needs } from "../support/needs.ts";
 import { outputOf, sh } from "./fixtures/children.ts";
 
@@ -38,6 +39,17 @@ Deno.test(
     assertEquals(await runScene("children", "inheritedDescriptors"), ["0", "1", "2"]);
   },
 );
+
+Deno.test(needs("nor does it with a glibc that cannot close a range", linux, native), async () => {
+  using _ = replaceInLibc({ posix_spawn_file_actions_addclosefrom_np: null as never });
+  const plain = real.open(new TextEncoder().encode("/dev/null\0"), 0);
+  try {
+    assert(plain > 2);
+    assertEquals(await outputOf("sh", ["-c", "ls -1 /proc/$$/fd; :"]), "0\n1\n2\n");
+  } finally {
+    real.close(plain);
+  }
+});
 
 Deno.test(
   needs("the child's streams block, and no signal is ignored or blocked", linux),
