@@ -18,6 +18,21 @@ export function describeLibc(description: LibcDescription): void {
   hostLibc = description;
 }
 
+/** A program that enters a mode binds these as it starts, and calls them too seldom to need speed. */
+const NEVER_IN_A_LOOP = [
+  "errnoLocation",
+  "open",
+  "opendir",
+  "dirfd",
+  "__cxa_atexit",
+  "raise",
+  "sigaction",
+  "tcflow",
+  "tcflush",
+  "ptsname_r",
+  "ttyname_r",
+];
+
 let loaded: Libc | undefined;
 let isWhole = false;
 let errnoCell: Int32Array = new Int32Array(1);
@@ -63,7 +78,8 @@ export function retry<C extends Libc = Libc>(call: (c: C) => number): number {
  */
 export function loadLibc(): void {
   if (isWhole) return;
-  loaded = open(hostLibc.symbols);
+  checkUsable();
+  loaded = adopt(Deno.dlopen(hostLibc.path, hostLibc.symbols).symbols);
   isWhole = true;
 }
 
@@ -90,7 +106,7 @@ export function useLibc(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterfac
       `Cannot use libc: library must be what dlopen returned for SYMBOLS, but it lacks ${missing}`,
     );
   }
-  loaded = adopt(library);
+  loaded = adopt(library.symbols);
   isWhole = true;
 }
 
@@ -104,20 +120,30 @@ export function checkSupported(): void {
 
 /** Deno compiles a trampoline for each function that it binds: 5 ms for the whole table. */
 function openLazily(): Libc {
-  open({ errnoLocation: hostLibc.symbols.errnoLocation });
+  checkUsable();
   const binder = new Proxy({}, {
     get(_: object, name: string, bound: object): unknown {
-      const value = Deno.dlopen(hostLibc.path, { [name]: hostLibc.symbols[name] }).symbols[name];
+      const value = bind(name);
       Object.defineProperty(bound, name, { value });
       return value;
     },
   });
-  return loaded = Object.create(binder) as Libc;
+  return loaded = adopt(Object.create(binder));
 }
 
-function open(symbols: Deno.ForeignLibraryInterface): Libc {
-  checkUsable();
-  return adopt(Deno.dlopen(hostLibc.path, symbols));
+function bind(name: string): unknown {
+  const { path, symbols } = hostLibc;
+  if (!NEVER_IN_A_LOOP.includes(name)) {
+    return Deno.dlopen(path, { [name]: symbols[name] }).symbols[name];
+  }
+  // A function that takes a struct gets no trampoline, and C ignores an argument too many.
+  const symbol = symbols[name] as Deno.ForeignFunction;
+  const padded = { ...symbol, parameters: [...symbol.parameters, { struct: ["u8"] } as const] };
+  const call = Deno.dlopen(path, { [name]: padded }).symbols[name] as (
+    ...args: unknown[]
+  ) => unknown;
+  const padding = new Uint8Array(new ArrayBuffer(1));
+  return (...args: unknown[]): unknown => call(...args, padding);
 }
 
 /** Under any list of paths Deno hides errno, and looks for libc in the working directory. */
@@ -130,8 +156,8 @@ function checkUsable(): void {
   );
 }
 
-function adopt(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): Libc {
-  const c = library.symbols as Libc;
+function adopt(symbols: object): Libc {
+  const c = symbols as Libc;
   errnoCell = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(c.errnoLocation()!, 4));
   return c;
 }
