@@ -28,6 +28,7 @@ export interface State {
 }
 
 const EMPTY: Fragment = { first: [], last: [], mayBeEmpty: true };
+const ANY = "[\\s\\S]";
 const MOST_STEPS = 10_000;
 
 export class Automaton {
@@ -44,9 +45,10 @@ export class Automaton {
   constructor({ source, flags }: RegExp) {
     this.#flags = flags.replace(/[^isuv]/g, "");
     this.#isUnicode = /[uv]/.test(flags);
-    // Modifiers change what an atom means, and the v flag's classes can match whole strings.
-    const isOpaque = /\(\?[ims-]/.test(source) || (flags.includes("v") && /\[|\\p/.test(source));
-    this.#tokens = tokensOf(isOpaque ? "[^]*" : source, this.#isUnicode).reverse();
+    // Modifiers change what an atom means, and some of the v flag's classes match whole strings.
+    const isOpaque = /\(\?[ims-]/.test(source) ||
+      (flags.includes("v") && /\\q|RGI_|Basic_Emoji|_Sequence/.test(source));
+    this.#tokens = tokensOf(isOpaque ? `${ANY}*` : source, flags).reverse();
     const { first, last, mayBeEmpty } = this.#alternatives();
     for (const atom of last) atom.accepts = true;
     this.#starters.push(...first);
@@ -89,7 +91,7 @@ export class Automaton {
     if (/^([$^]|\\[bB])$/.test(token)) return EMPTY;
     // A back reference can be any text. So can the old escapes that look like one, or are cut short.
     if (/^\\([1-9]|0\d|k<|c$)/.test(token)) {
-      return { ...looped(this.#atom("[^]")), mayBeEmpty: true };
+      return { ...looped(this.#atom(ANY)), mayBeEmpty: true };
     }
     if (token[0] !== "(") return this.#atom(token);
     const count = this.#atoms.length;
@@ -101,7 +103,7 @@ export class Automaton {
     }
     if (!/^\(\?<[=!]/.test(token)) return group;
     // The text that a lookbehind needs counts as a match in progress, up to the next character.
-    this.#starters.push(...joined(group, this.#atom("[]")).first);
+    this.#starters.push(...joined(group, this.#atom("(?!)")).first);
     return EMPTY;
   }
 
@@ -113,7 +115,7 @@ export class Automaton {
   }
 
   #atom(source: string): Fragment {
-    const pattern = new RegExp(source, this.#flags.replace("v", "u"));
+    const pattern = new RegExp(source, this.#flags);
     const atom = { id: this.#atoms.length, pattern, followers: new Set<Atom>(), accepts: false };
     this.#atoms.push(atom);
     return { first: [atom], last: [atom], mayBeEmpty: false };
@@ -121,12 +123,18 @@ export class Automaton {
 }
 
 /** Splits a valid pattern into atoms, assertions, quantifiers, bars and the brackets of groups. */
-function tokensOf(source: string, isUnicode: boolean): string[] {
+function tokensOf(source: string, flags: string): string[] {
+  const isUnicode = /[uv]/.test(flags);
+  // With the v flag, classes nest.
+  let characterClass = /\[(?:\\[^]|[^\]\\])*\]/;
+  for (let depth = flags.includes("v") ? source.split("[").length - 2 : 0; depth > 0; depth--) {
+    characterClass = new RegExp(String.raw`\[(?:\\[^]|[^[\]\\]|${characterClass.source})*\]`);
+  }
   const unicodeEscapes = /\\[upP]\{.*?\}|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w/;
   const kinds = [
     ...isUnicode ? [unicodeEscapes] : [],
     /\\(?:\d+|k<[^>()|[\\]+>|c[a-zA-Z]|x[\da-fA-F]{2}|u[\da-fA-F]{4}|[^])/,
-    /\[(?:\\[^]|[^\]\\])*\]/,
+    characterClass,
     /\((?:\?(?:<?[=!]|:|<.*?>))?/,
     /(?:[*+?]|\{\d+,?\d*\})\??/,
     /[^]/,

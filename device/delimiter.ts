@@ -8,7 +8,12 @@ import { Automaton } from "./automaton.ts";
  *
  * A RegExp is matched against the bytes so far as UTF-8 text, in which a byte that is not UTF-8
  * reads as U+FFFD. So `^` is the start of the frame, and `$` the end of what has come. Its `g` and
- * `y` flags and its `lastIndex` are ignored. Of a list, the match that ends first wins.
+ * `y` flags and its `lastIndex` are ignored, and one that matches empty text is a `RangeError`.
+ * Of a list, the match that ends first wins.
+ *
+ * The time is linear in the frame's length, however it arrives. The exception is a long stretch
+ * that only a count, an assertion or a back reference keeps from matching: it is searched again
+ * after each read. So is all text, for a pattern with modifiers or with classes of strings.
  *
  * A function is shown the bytes so far, which it must not change or keep, and returns the frame's
  * length once it knows.

@@ -126,7 +126,7 @@ Deno.test("a bad RegExp or list is refused, and so is a frame over the limit, wi
 
 const ATOMS = String
   .raw`a a b b é 😀 . [^] [ab] [^a] [\]b] \w \W \s \n \x61 \u0062 \cJ \ufffd \uD83D\uDE00
-  \u{61} \p{L} \1 \k<n> \0 \141 \c { ] ^ $ \b \B [[ab]--b] [\q{ab}]`.split(/\s+/);
+  \u{61} \p{L} \1 \k<n> \0 \141 \c { ] ^ $ \b \B [[ab]--b] [^[[a]b]&&b] [\q{ab}]`.split(/\s+/);
 const GROUPS = ["(", "(", "(?:", "(?<n>", "(?=", "(?!", "(?<=", "(?<!", "(?i:"];
 const QUANTIFIERS = ["", "", "", "", "", "", "*", "+", "?", "*?", "+?", "{2}", "{0,2}", "{1,}"];
 const CHARACTERS = [..."aaabbbAé😀 \n{]\\c"].map(bytesOf).concat([Uint8Array.of(0xff)]);
@@ -203,6 +203,7 @@ for (
   const [end, start, filler, tail] of [
     [/ready> $/, "", "ready> no ", "ready> "],
     [/\w+@\w+:/, "", "aaaa", "@b:"],
+    [new RegExp("[[a-z]--[x]]+!", "v"), "", "some x", "y!"],
     [/BEGIN[^]*END/, "BEGIN", "é line\n", "END"],
     [/(?<=^ok )\d+(?=;)/m, "", "no 12;\n", "ok 1;"],
   ] as const
