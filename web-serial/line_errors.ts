@@ -81,10 +81,15 @@ export class LineErrorDecoder {
       }
     }
     if (end > start) items.push(data.slice(start, end));
-    if (counts && this.#reported && counts.overrun !== this.#reported.overrun) {
-      this.#reported.overrun = counts.overrun;
-      items.push("overrun");
+    const reported = this.#reported;
+    if (!counts || !reported) return items;
+
+    // ftdi_sio counts a break as a framing or parity error too, and that gets no mark of its own.
+    if (items.includes("break") && this.#markLength === 0) {
+      [reported.framing, reported.parity] = [counts.framing, counts.parity];
     }
+    if (counts.overrun !== reported.overrun) items.push("overrun");
+    reported.overrun = counts.overrun;
     return items;
   }
 

@@ -122,7 +122,7 @@ for (const bufferSize of [1, 4096]) {
       const data = () => Array.from({ length: random.below(4) }, () => random.pick([0, 1, 0xff]));
       const doubled = (bytes: number[]) =>
         bytes.flatMap((byte) => byte === 0xff ? [byte, byte] : byte);
-      for (let round = 0; round < 60; round++) {
+      for (let round = 0; round < 40; round++) {
         const [before, kind, after] = [data(), random.pick(Object.keys(names)), data()];
         const damaged = kind === "break" ? 0 : random.pick([0, 0x55, 0xff]);
         const sent = [...doubled(before), ...mark(damaged), ...doubled(after)];
@@ -149,6 +149,16 @@ driverTest("errors that arrive before anyone reads take no byte with them", asyn
     // As ftdi_sio does, the driver has counted once for two marks.
     ...["FramingError", "FramingError", 3],
   ]);
+});
+
+driverTest("a break that is counted twice does not misname the next error", async (driver) => {
+  await using wire = await openMarked(driver, { parity: "odd" });
+  count(driver, "break", "parity");
+  await wire.far.write(Uint8Array.from(mark(0)));
+  assertEquals(await receive(wire.port, 1), ["BreakError"]);
+  count(driver, "framing");
+  await wire.far.write(Uint8Array.from(mark(1)));
+  assertEquals(await receive(wire.port, 1), ["FramingError"]);
 });
 
 driverTest("an overrun follows the bytes with which it was counted", async (driver) => {

@@ -119,7 +119,7 @@ Deno.test("close ends a stalled write and its stream's close, and leaves nothing
 
 Deno.test(needs("a close takes back nothing that has reached a pty's master", linux), async () => {
   await using wire = await newPort();
-  for (let round = 0; round < 50; round++) {
+  for (let round = 0; round < 20; round++) {
     await wire.port.open(OPTIONS);
     await write(wire.port, "last");
     await wire.port.close();

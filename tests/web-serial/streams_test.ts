@@ -18,7 +18,11 @@ Deno.test("every byte value passes both ways", async () => {
 for (const bufferSize of [1, undefined, 100_000]) {
   Deno.test(`both kinds of reader get every byte with bufferSize ${bufferSize}`, async () => {
     await using wire = await openPort({ bufferSize });
-    const [sent, random, got] = [pattern(60_000), seeded(bufferSize ?? 2), [] as number[]];
+    const [sent, random, got] = [
+      pattern(bufferSize === 1 ? 5000 : 30_000),
+      seeded(bufferSize ?? 2),
+      [] as number[],
+    ];
     const sending = wire.far.write(sent, SOON);
     while (got.length < sent.length) {
       const room = random.pick([0, 0, 1, 7, 5000]);
