@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { SOON, textOf } from "../device/fixtures/ptys.ts";
 import { until, within } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
-import { linux, native, needs } from "../support/needs.ts";
+import { native, needs } from "../support/needs.ts";
 import { CH340, Machine, UNO } from "./fixtures/machine.ts";
 import { assertFails, openPort, OPTIONS, write } from "./fixtures/ports.ts";
 
@@ -129,7 +129,7 @@ Deno.test("what changed before anyone listened is no event", async () => {
   assertEquals(seen, ["connect"]);
 });
 
-Deno.test(needs("a pty that hangs up under a read disconnects", linux), async () => {
+Deno.test("a pty that hangs up under a read disconnects", async () => {
   await using wire = await openPort();
   const event = next(wire.serial, "disconnect");
   const reading = assertFails(wire.port.readable!.getReader().read(), "NetworkError");
@@ -167,7 +167,7 @@ Deno.test("the ports are watched once, and only while someone listens", async ()
 });
 
 Deno.test(
-  needs("a listener keeps the process alive until it is removed", linux, native),
+  needs("a listener keeps the process alive until it is removed", native),
   async () => {
     const { command, args } = denoRun(new URL("fixtures/listen.ts", import.meta.url), ["/a/pty"]);
     const signal = AbortSignal.timeout(SOON.timeout);
