@@ -1,6 +1,5 @@
 // The public face of a channel: it checks arguments, and queues the work.
 
-import { unreadBytes } from "../ffi/port.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { checkInteger, checkWord, CLOSED, wrongType } from "../posix/check.ts";
@@ -8,6 +7,7 @@ import { tcflush } from "../posix/control.ts";
 import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
 import { type Delimiter, searchFor } from "./delimiter.ts";
+import { readableBytes } from "./endpoint.ts";
 import { createReadable, createWritable } from "./streams.ts";
 import { checkMilliseconds, checkWait, isTimeout, type Wait } from "./wait.ts";
 
@@ -203,8 +203,8 @@ export class Device implements AsyncDisposable {
   queued(): { input: number; output: number } {
     const action = "count the queued bytes";
     const channel = this.#use(action);
-    const { fd, input, output } = channel;
-    const unread = unreadBytes(fd);
+    const { input, output } = channel;
+    const unread = readableBytes(channel);
     if (unread < 0) throw terminalError(action, "ioctl", unread, channel);
     return { input: unread + input.buffered, output: output.unsent(action) + output.unwritten };
   }

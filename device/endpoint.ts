@@ -2,6 +2,8 @@
 
 import { getFlags, setFlags } from "../ffi/descriptors.ts";
 import { yieldCore } from "../ffi/libc.ts";
+import { unreadBytes, unsentBytes } from "../ffi/port.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -17,6 +19,11 @@ export interface Endpoint {
   readonly terminal: Terminal;
   /** Whether others have the descriptor, and so may have cleared O_NONBLOCK. Children do that. */
   readonly mayBlock: boolean;
+}
+
+/** The count of bytes that the system has for a read, or minus errno. */
+export function readableBytes({ fd, kind }: Endpoint): number {
+  return kind === "master" && settings.masterActsOnSlave ? unsentBytes(fd) : unreadBytes(fd);
 }
 
 /** Makes a descriptor non-blocking. If it was not, returns the way to give others their flags back. */

@@ -2,7 +2,6 @@
 // returns them, so a call that fails loses none.
 
 import { read } from "../ffi/descriptors.ts";
-import { unreadBytes } from "../ffi/port.ts";
 import { setAction, SIGNALS } from "../ffi/signals.ts";
 import { isBackground, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
@@ -10,7 +9,7 @@ import { getAttributes } from "../posix/attributes.ts";
 import { escapeControls } from "../posix/check.ts";
 import { DisconnectedError, disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Search } from "./delimiter.ts";
-import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
+import { type Endpoint, readableBytes, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
 import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
 import { ReadBuffer } from "./read_buffer.ts";
 import { FOREGROUND_POLL_MS } from "./terminal.ts";
@@ -86,7 +85,7 @@ export class Input {
 
   /** Reads into the buffer all that has come, and serves the pending calls from it. */
   absorb(): void {
-    while (unreadBytes(this.#endpoint.fd) > 0 && this.#fill("read", CHUNK)?.kind === "more");
+    while (readableBytes(this.#endpoint) > 0 && this.#fill("read", CHUNK)?.kind === "more");
     this.queue.retry();
   }
 
@@ -128,7 +127,7 @@ export class Input {
     const { fd, terminal } = this.#endpoint;
     while (this.#buffer.length === 0) {
       const isOurs = this.#pauses === 0 && !(terminal.isControlling && isBackground(fd));
-      if (isOurs && unreadBytes(fd) > 0) break;
+      if (isOurs && readableBytes(this.#endpoint) > 0) break;
       let pause: Pause | null;
       try {
         pause = this.#fill(action, 1);

@@ -51,6 +51,17 @@ Deno.test("poll says whether a read would wait, and takes nothing", async () => 
   assertEquals([await slave.poll(SOON), await slave.read(new Uint8Array(1), SOON)], [true, null]);
 });
 
+Deno.test("a master counts and polls what it can read, and not what its slave can", async () => {
+  await using pty = rawPty();
+  const { master, slave } = pty;
+  await master.write("typed");
+  await until(() => slave.queued().input === 5, "the input");
+  assertEquals([master.queued().input, await master.poll({ timeout: 0 })], [0, false]);
+  await slave.write("out");
+  await until(() => master.queued().input === 3, "the output");
+  await assertReads(master, "out");
+});
+
 Deno.test("poll keeps a Ctrl-D for the read", async () => {
   await using pty = openPty();
   await pty.master.write("\x04");
@@ -82,6 +93,8 @@ Deno.test("a byte that was put back starts a frame like one that has just come",
 Deno.test("what the types allow is taken: a FrameWait, and an edit that returns cc", async () => {
   await using pty = rawPty();
   assertEquals(await pty.slave.write("a", { ...SOON, limit: 9 } as typeof SOON), 1);
+  // On macOS the change waits until that has been read.
+  await assertReads(pty.master, "a");
   updateAttributes(pty.slave, (t) => t.cc.fill(0));
   assertEquals(new Set(tcgetattr(pty.slave).cc), new Set([0]));
 });
