@@ -4,7 +4,8 @@
 import { OutputClosed } from "./output.ts";
 
 // Deno has no call that waits on standard output, and the library's wait only on terminals.
-const LIBRARIES = ["libc.so.6", "/usr/lib/libSystem.B.dylib"];
+// In this order, because macOS would look for the bare name in the working directory.
+const LIBRARIES = ["/usr/lib/libSystem.B.dylib", "libc.so.6"];
 const POLL = { parameters: ["buffer", "usize", "i32"], result: "i32", nonblocking: true } as const;
 // These, and the layout of struct pollfd, are the same on Linux and macOS.
 const POLLERR = 0x08, POLLHUP = 0x10;

@@ -1,9 +1,9 @@
 // The commands show, set and save.
 
-import { type Fd, isatty, tcgetattr, tcgetwinsize } from "../mod.ts";
+import { type Fd, isatty, tcgetattr, tcgetwinsize, ttyname } from "../mod.ts";
 import { checkWords, describeSettings, formatSettings, saveSettings, stty } from "../stty/mod.ts";
 import type { Request } from "./arguments.ts";
-import { print, printJson } from "./output.ts";
+import { escapeControls, print, printJson, write } from "./output.ts";
 
 export async function show({ flags }: Request): Promise<void> {
   const [t, size] = await onDevice(flags.file, (fd) => [tcgetattr(fd), tcgetwinsize(fd)] as const);
@@ -16,7 +16,21 @@ export async function show({ flags }: Request): Promise<void> {
 export async function set({ flags, operands }: Request): Promise<void> {
   // Opening a port can reset the board behind it, so a typo must be found first.
   checkWords(operands);
-  await onDevice(flags.file, (fd) => stty(fd, operands));
+  const port = await onDevice(flags.file, (fd) => (stty(fd, operands), resettingPortOf(fd)));
+  if (flags.file === undefined || port === undefined) return;
+  const warning = `macOS resets ${escapeControls(port)} whenever it is opened afresh, ` +
+    "so these settings last only while another program has it open";
+  await write(Deno.stderr, `termios: warning: ${warning}\n`);
+}
+
+/** The path of one of macOS's serial ports, which alone have such names. */
+function resettingPortOf(fd: Fd): string | undefined {
+  try {
+    return ttyname(fd).match(/^\/dev\/(cu|tty)\..*/s)?.[0];
+  } catch {
+    // It has no name, as a pty master has none.
+    return undefined;
+  }
 }
 
 export async function save({ flags }: Request): Promise<void> {

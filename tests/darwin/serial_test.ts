@@ -16,6 +16,7 @@ import {
 } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
+import { run as runCommand } from "../cli/fixtures/run.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { until, within } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
@@ -207,6 +208,17 @@ Deno.test("the command lists, sets, saves and shows a port", async () => {
   assertEquals(wire.driver.rate, 250000);
   assert((await output("save", "-F", wire.path)).startsWith("gfmt1:"));
   assertStringIncludes(await output("show", "-F", wire.path), " altwerase");
+});
+
+Deno.test("set -F warns that a port will forget its settings, as it does", async () => {
+  await using wire = await plugIn();
+  await using pty = openPty();
+  const { code, stderr } = await runCommand(["set", "-F", wire.path, "115200"]);
+  assertStringIncludes(stderr, `termios: warning: macOS resets ${wire.path} whenever it is opened`);
+  assertEquals([code, wire.driver.rate], [0, 115200]);
+  await using _ = await openDevice(wire.path);
+  assertEquals(wire.driver.rate, 9600);
+  assertEquals((await runCommand(["set", "-F", pty.path, "115200"])).stderr, "");
 });
 
 Deno.test("the monitor sends its stdin to a port", async () => {
