@@ -82,13 +82,14 @@ for (const contender of CONTENDERS) {
 }
 
 const results: Results = new Map([...trials].map((trial) => [trial, new Map()]));
-const end = performance.now() + MOST_MINUTES * 60_000;
+// Counted from the start of the process, so the installs are part of it.
+const end = MOST_MINUTES * 60_000;
 const lastTook = new Map<Trial, number>();
 let round = 0;
 for (; round < (rounds ?? MOST_ROUNDS); round++) {
   const due = [...trials].filter((trial) => round < (trial.mostRounds ?? Infinity));
   const expected = due.reduce((sum, trial) => sum + (lastTook.get(trial) ?? 0), 0);
-  if (due.length === 0 || (!rounds && performance.now() + expected > end)) break;
+  if (due.length === 0 || (!rounds && round > 0 && performance.now() + expected > end)) break;
   // Nobody is always first, or always after the same contender.
   const field = round % 2 === 0 ? entrants : entrants.toReversed();
   for (const trial of due) {
