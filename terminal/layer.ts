@@ -31,6 +31,8 @@ const LEAVE = "leave the mode";
 const STANDARD_STREAMS = 3;
 const { TCIFLUSH, TCOOFF, TCOON, TCSANOW } = target.other;
 
+/** The pause between tries at output. It is short because a Mac's pty takes only 1 KB each time. */
+const ROUND_MS = 0.2;
 /** After this long without progress, output is taken to be stopped by Ctrl-S, and is restarted. */
 const RESTART_MS = 100;
 /** The time that queued writes get in all, and that a sequence gets without progress. */
@@ -235,7 +237,7 @@ export class Layer implements StackedMode {
 function sendInOrder(terminal: Terminal, fd: number, sequence: string, cuts: boolean): number {
   let bytes = new TextEncoder().encode(sequence);
   const start = performance.now();
-  for (let left = Infinity, lastProgress = start;; nap(1)) {
+  for (let left = Infinity, lastProgress = start;; nap(ROUND_MS)) {
     if (left !== Infinity || terminal.unwritten > 0) terminal.pump();
     const now = performance.now();
     const isLate = now - start >= GIVE_UP_MS;

@@ -73,8 +73,7 @@ Deno.test("tcflow sends each character once under IXOFF, and none that is disabl
 
 Deno.test("tcflow throws if STOP finds no room behind the output", async () => {
   await using pty = openPty();
-  tcflow(pty.slave, termios.TCOOFF);
-  while (write(pty.slave.fd, new Uint8Array(2000)) > 0);
+  assertEquals(write(pty.slave.fd, new Uint8Array(2000)), 1024);
   assertEquals(assertThrows(() => tcflow(pty.slave, TCIOFF), TermiosError).code, "EAGAIN");
 });
 

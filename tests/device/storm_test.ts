@@ -1,6 +1,7 @@
 import { assertEquals, assertGreater } from "@std/assert";
 import { createHash } from "node:crypto";
 import type { Device, Wait } from "../../device/mod.ts";
+import { target } from "../../platform/mod.ts";
 import { seeded } from "../support/random.ts";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { RIG } from "../support/needs.ts";
@@ -8,7 +9,8 @@ import { assertSilent, rawPty, SOON, turn } from "./fixtures/ptys.ts";
 
 type Random = ReturnType<typeof seeded>;
 
-const TOTAL = RIG === "arm64" ? 5_000_000 : 100_000_000;
+// A Mac's pty moves only 1 KB at a time.
+const TOTAL = RIG === "arm64" || target.os === "darwin" ? 5_000_000 : 100_000_000;
 
 /** Sends random bytes in bursts, some of which overlap, and gives their checksum. */
 async function send(device: Device, total: number, { below }: Random): Promise<string> {

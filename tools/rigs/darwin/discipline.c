@@ -1,8 +1,14 @@
-// Where xnu's line discipline (bsd/kern/tty.c and tty_dev.c) is not Linux's: its short lines, and
+// Where xnu's line discipline (bsd/kern/tty.c and tty_dev.c) is not Linux's: its small queues, and
 // the keys that it keeps. Only the calls that come through the stand-in get this treatment.
 #include "stand_in.h"
 
 #include <poll.h>
+
+// TTYCLSIZE, the room for output, and TTMAXLOWAT, below which `select` calls it writable.
+#define OUTPUT_ROOM 1024
+#define LOW_WATER 256
+// A master's write stops at TTYHOG - 2, unless that would keep a line from ending.
+#define INPUT_ROOM 1022
 
 #define NAP_US 200
 
@@ -27,6 +33,14 @@ int readable_count(int fd) {
   return awaits_more && count < t.c_cc[APPLE(VMIN)] ? 0 : count;
 }
 
+// ptcselect and ptsselect. A port's driver has buffers of its own.
+bool has_room(int fd, struct pty *pty) {
+  if (*pty->port) return true;
+  if (!is_master(fd)) return unread_output(pty) <= LOW_WATER;
+  int queued = slave_is_open(pty) ? unread_input(fd) : 0;
+  return queued == 0 || queued + pty->line_length < INPUT_ROOM;
+}
+
 // ttread
 int read_input(int fd, void *buffer, size_t count) {
   struct termios t;
@@ -45,7 +59,9 @@ int read_input(int fd, void *buffer, size_t count) {
 // ttwrite, as far as there is room.
 static int queue_output(int fd, struct pty *pty, const unsigned char *bytes, size_t count) {
   if (pty->settings.c_lflag & APPLE(FLUSHO)) return count;
-  return checked(write(fd, bytes, count));
+  if (*pty->port) return checked(write(fd, bytes, count));
+  int room = OUTPUT_ROOM - unread_output(pty);
+  return room <= 0 ? 0 : checked(write(fd, bytes, count < (size_t)room ? count : (size_t)room));
 }
 
 #define IS(name) (c == t->c_cc[APPLE_##name] && c != APPLE(_POSIX_VDISABLE))
@@ -76,6 +92,7 @@ static bool admit(int master, struct pty *pty, const struct apple_termios *t, in
   pty->line_length++;
   bool is_return = c == '\r' && t->c_iflag & APPLE(ICRNL);
   if (!is_quoted && (c == '\n' || is_return || IS(VEOF) || IS(VEOL) || (is_special && IS(VEOL2)))) {
+    *queued += pty->line_length;
     pty->line_length = 0;
   }
   return true;
@@ -86,9 +103,10 @@ static int queue_input(int fd, struct pty *pty, const unsigned char *bytes, size
   if (*pty->port) return checked(write(fd, bytes, count));
   struct apple_termios t;
   if (apple_tcgetattr(fd, &t) < 0) return -1;
-  unsigned char admitted[4096];
+  unsigned char admitted[2 * INPUT_ROOM];
   size_t taken = 0, length = 0;
-  for (int queued = 0; taken < count && length < sizeof admitted; taken++) {
+  for (int queued = unread_input(fd); taken < count && length < sizeof admitted; taken++) {
+    if (queued > 0 && queued + pty->line_length >= INPUT_ROOM) break;
     if (admit(fd, pty, &t, bytes[taken], &queued)) admitted[length++] = bytes[taken];
   }
   // Linux's count can lag behind what it was given, until its own buffers are full.

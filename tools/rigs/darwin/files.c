@@ -7,7 +7,9 @@
 #include <sys/file.h>
 
 // Linux cannot wake a wait for what only the table knows, so such a wait looks this often.
-#define LOOK_MS 20
+#define LOOK_US 20000
+// A wait for room in a queue looks soon at first, and then less and less often.
+#define FIRST_LOOK_US 50
 
 static const struct pair OPEN_FLAGS[] = {
     BOTH(O_WRONLY), BOTH(O_RDWR), BOTH(O_NONBLOCK), BOTH(O_APPEND), BOTH(O_NOCTTY), BOTH(O_CLOEXEC),
@@ -146,26 +148,36 @@ int apple_select(int count, uint32_t *readable, uint32_t *writable, uint32_t *ex
   if (count <= 0 || exceptional || timeout) return fail(EINVAL);
   struct pollfd polled[count];
   struct pty *behind[count];
-  int used = 0, patience = -1, ready = 0;
+  short wanted[count];
+  int used = 0, ready = 0;
+  bool looks = false;
   for (int fd = 0; fd < count; fd++) {
-    int events = (has(readable, fd) ? POLLIN : 0) | (has(writable, fd) ? POLLOUT : 0);
-    if (!events) continue;
+    wanted[used] = (has(readable, fd) ? POLLIN : 0) | (has(writable, fd) ? POLLOUT : 0);
+    if (!wanted[used]) continue;
     struct pty *pty = behind[used] = pty_of(fd);
-    if (pty && (pty->leader || *pty->port || pty->is_revoked)) patience = LOOK_MS;
-    polled[used++] = (struct pollfd){fd, events, 0};
+    looks |= pty && (pty->leader || *pty->port || pty->is_revoked);
+    polled[used++].fd = fd;
   }
-  for (bool any = false; !any;) {
-    if (poll(polled, used, patience) < 0) return fail(errno);
+  bool any = false;
+  for (long soon = FIRST_LOOK_US; !any; soon = soon * 2 < LOOK_US ? soon * 2 : LOOK_US) {
+    long patience = looks ? LOOK_US : 0;
+    for (int i = 0; i < used; i++) {
+      bool is_full = wanted[i] & POLLOUT && behind[i] && !has_room(polled[i].fd, behind[i]);
+      polled[i].events = is_full ? wanted[i] & ~POLLOUT : wanted[i];
+      if (is_full) patience = soon;
+    }
+    struct timespec limit = {.tv_nsec = patience * 1000};
+    if (ppoll(polled, used, patience ? &limit : NULL, NULL) < 0) return fail(errno);
     for (int i = 0; i < used; i++) {
       struct pty *pty = behind[i];
       if (polled[i].revents & POLLNVAL) return fail(EBADF);
       bool is_dead = pty && (pty->is_revoked || (pty->driver.unplugged && !is_master(polled[i].fd)));
-      if (is_dead || polled[i].revents & (POLLHUP | POLLERR)) polled[i].revents = polled[i].events;
+      if (is_dead || polled[i].revents & (POLLHUP | POLLERR)) polled[i].revents = wanted[i];
       any |= polled[i].revents != 0;
     }
   }
   for (int i = 0; i < used; i++) {
-    int fd = polled[i].fd, missing = polled[i].events & ~polled[i].revents;
+    int fd = polled[i].fd, missing = wanted[i] & ~polled[i].revents;
     if (missing & POLLIN) readable[fd / 32] &= ~(1u << fd % 32);
     if (missing & POLLOUT) writable[fd / 32] &= ~(1u << fd % 32);
     ready += has(readable, fd) + has(writable, fd);

@@ -113,6 +113,7 @@ int open_slave(struct pty *pty, const char *path, int flags);
 
 // discipline.c
 int readable_count(int fd);
+bool has_room(int fd, struct pty *pty);
 int read_input(int fd, void *buffer, size_t count);
 int write_queued(int fd, struct pty *pty, const unsigned char *bytes, size_t count);
 
