@@ -30,6 +30,8 @@ interface NodeProcess {
 const SURVIVAL_MS = 100;
 
 const MOVE_INTERVAL_MS = 5;
+/** Cleanups that come faster than this come from a loop, which is not worth slowing down. */
+const TIGHT_LOOP_MS = 0.1;
 
 const LATE_LISTENERS = Object.entries({
   error: onFailure,
@@ -39,14 +41,14 @@ const LATE_LISTENERS = Object.entries({
 
 let moveLast: (() => void) | undefined;
 let isMoveQueued = false;
-let lastMove = 0;
+let lastMove = -Infinity;
 
 /** Registers a cleanup, and returns the way to withdraw it. The newest runs first. */
 export function onRuntimeEnd(cleanup: Cleanup): () => void {
   const { cleanups } = shared();
   cleanups.add(cleanup);
   moveLast ??= singleton("listeners", addListeners);
-  if (!isMoveQueued) {
+  if (!isMoveQueued && performance.now() - lastMove >= TIGHT_LOOP_MS) {
     isMoveQueued = true;
     // The program may be about to add listeners of its own.
     Promise.resolve().then(listenLast);

@@ -68,6 +68,7 @@ export function commonSymbols({ errnoName, requestType, padsVariadics, inodeSuff
     pipe: int("buffer"),
     flock: int("i32", "i32"),
     tcdrainOffThread: offThread("tcdrain", "i32"),
+    pollOffThread: offThread("poll", "buffer", "u32", "i32"),
     closeOffThread: offThread("close", "i32"),
     nothingOffThread: offThread("getpid"),
 

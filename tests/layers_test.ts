@@ -18,8 +18,11 @@ const ENTRY_POINTS = new Map(
     .map(([name, path]) => [manifest.name + name.slice(1), path.slice(2)]),
 );
 
-/** The command's one private import, so that a device's name is escaped alike everywhere. */
-const ESCAPER = 'import { escapeControls } from "../posix/check.ts"';
+/** The command's only private imports: the one escaper, and a wait that needs libc. */
+const LENT_TO_CLI = [
+  'import { escapeControls } from "../posix/check.ts"',
+  'import { untilUnread } from "../ffi/pipe.ts"',
+];
 
 const folderOf = (path: string) => path === "mod.ts" ? "posix" : path.split("/")[0];
 const rowOf = (path: string) => ROWS.findIndex((row) => row.includes(folderOf(path)));
@@ -42,7 +45,7 @@ function faultsOf(path: string, source: string): string[] {
   const code = source.replace(/^\s*\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
   const imports = /^(?:import\s*|(?:import|export)\b[^;"]*\bfrom\s*)"(.*?)"|\bimport\(\s*"(.*?)"/gm;
   const faults = [...code.matchAll(imports)].flatMap(([whole, fixed, dynamic]) => {
-    if (whole === ESCAPER && folderOf(path) === "cli") return [];
+    if (LENT_TO_CLI.includes(whole) && folderOf(path) === "cli") return [];
     const fault = faultOfImport(path, fixed ?? dynamic);
     return fault ? [`${path} imports ${fixed ?? dynamic}, which ${fault}`] : [];
   });
@@ -51,7 +54,7 @@ function faultsOf(path: string, source: string): string[] {
   if (readsBuild && path !== "platform/host.ts") faults.push(`${path} reads Deno.build`);
   const isAboveFfi = rowOf(path) < rowOf("ffi/");
   const calls = /\b(libc|orErrno|ioctl)(<\w+>)?\(|(?<![.\w])retry\(|\bDeno\.(dlopen|Unsafe)/;
-  if (isAboveFfi && path !== "cli/reader.ts" && calls.test(code)) faults.push(`${path} calls libc`);
+  if (isAboveFfi && calls.test(code)) faults.push(`${path} calls libc`);
   // The words of stty, and its saved strings, are each system's own by definition.
   const mayPick = path === "ffi/system.ts" || ["platform", "stty"].includes(folderOf(path));
   const picks = /\btarget\.os\b|"(\.\.?\/|ffi\/)+(linux|darwin)\//;

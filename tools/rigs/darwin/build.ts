@@ -8,7 +8,7 @@ export type Cpu = "x86_64" | "aarch64";
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 
 const PRELUDE = [
-  ...`stddef.h dirent.h errno.h fcntl.h grp.h limits.h signal.h spawn.h termios.h unistd.h
+  ...`stddef.h dirent.h errno.h fcntl.h grp.h limits.h poll.h signal.h spawn.h termios.h unistd.h
     sys/event.h sys/file.h sys/ioctl.h sys/resource.h sys/stat.h sys/wait.h`
     .split(/\s+/).map((name) => `#include <${name}>`),
   // From IOKit's ioss.h, which zig does not carry.
