@@ -39,7 +39,8 @@ Deno.test(
 /** Runs the relay, and `use` at its shell's prompt. That must make the shell exit with 7. */
 async function relay(use: (session: Session) => Promise<unknown>): Promise<void> {
   using script = example("Relay a pty");
-  await using session = await Session.running(denoRun(script.path), '"$@"', { PS1: "inner> " });
+  // Set on the line, because a Mac's sh drops an inherited PS1 when it runs a script.
+  await using session = await Session.running(denoRun(script.path), `PS1='inner> ' "$@"`);
   await session.waitFor("inner> ");
   await use(session);
   assertEquals(await session.status(), 7);

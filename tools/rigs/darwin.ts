@@ -21,13 +21,18 @@ const folder = `${CACHE}/darwin-${crypto.randomUUID()}`;
 await Deno.mkdir(folder);
 addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
 
+// A Mac's sh is bash.
+await Deno.mkdir(`${folder}/bin`);
+await Deno.symlink("/bin/bash", `${folder}/bin/sh`);
+const PATH = `${folder}/bin:${Deno.env.get("PATH")}`;
+
 const runs: Counts[] = [];
 for (const cpu of cpus) {
   console.log(`macOS on ${cpu}, against the stand-in libc`);
   const libc = await buildStandIn(zig, cpu, `${folder}/${cpu}`);
   const host = `${import.meta.resolve("./darwin/host.ts")}?${new URLSearchParams({ cpu, libc })}`;
   const imports = { [import.meta.resolve("../../platform/host.ts")]: host };
-  const env = { TERMIOS_TEST_ZIG: zig };
+  const env = { PATH, TERMIOS_TEST_ZIG: zig };
   runs.push(await runSuite({ rig: "darwin", imports, env, args, paths: PATHS[cpu] }));
 }
 finish(...runs);
