@@ -8,6 +8,7 @@ import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
 import { type Delimiter, searchFor } from "./delimiter.ts";
 import { readableBytes } from "./endpoint.ts";
+import { rejectingOnThrow } from "./queue.ts";
 import { createReadable, createWritable } from "./streams.ts";
 import { checkMilliseconds, checkWait, isTimeout, type Wait } from "./wait.ts";
 
@@ -241,17 +242,14 @@ export class Device implements AsyncDisposable {
    * ```
    */
   write(data: Uint8Array | string, wait?: Wait): Promise<number> {
-    // Not async: the queue may have to mark the very promise that the caller gets as handled.
-    try {
+    return rejectingOnThrow(() => {
       const action = "write";
       const { input, output } = this.#use(action, wait);
       const bytes = typeof data === "string" ? encoder.encode(data) : data;
       checkBytes(action, "data", bytes, "a string or a Uint8Array");
       input.expectsBytes = true;
       return output.write(action, bytes, wait);
-    } catch (error) {
-      return Promise.reject(error);
-    }
+    });
   }
 
   /**
@@ -300,10 +298,12 @@ export class Device implements AsyncDisposable {
    * await device.drain({ timeout: 1000 });
    * ```
    */
-  async drain(wait?: Wait): Promise<void> {
-    const action = "drain";
-    const { output } = this.#use(action, wait);
-    await output.queue.run(action, output.drain(action), wait);
+  drain(wait?: Wait): Promise<void> {
+    return rejectingOnThrow(() => {
+      const action = "drain";
+      const { output } = this.#use(action, wait);
+      return output.queue.run(action, output.drain(action), wait);
+    });
   }
 
   /**

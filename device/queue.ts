@@ -234,3 +234,15 @@ export class CallQueue {
     settleFairly(succeeded ? call.resolve : call.reject, outcome as never);
   }
 }
+
+/**
+ * For a method that gives its caller the queue's own promise, which keeps its place among the others
+ * and can be marked as handled. An async method would wrap that in a new one.
+ */
+export function rejectingOnThrow<T>(start: () => Promise<T>): Promise<T> {
+  try {
+    return start();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}

@@ -14,8 +14,8 @@ export interface Wait {
   signal?: AbortSignal;
 }
 
-/** With `limit`, because the types let a `FrameWait` stand for any `Wait`. */
-const KEYS = ["timeout", "signal", "limit"];
+/** The keys of every type that extends `Wait`, since the types let any of them stand for it. */
+const KEYS = ["timeout", "signal", "limit", "drain", "when"];
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** A real timer fires at most this early, because it counts in whole milliseconds. */
@@ -24,10 +24,10 @@ const TIMER_SLACK_MS = 2;
 /** The one listener of each signal, and whom it calls. Deno searches a signal's listeners. */
 const aborts = new WeakMap<AbortSignal, { callbacks: Set<() => void>; listener: () => void }>();
 
-/** Throws unless this is a `Wait`, which may also have `keys`. */
-export function checkWait(action: string, wait?: Wait, keys?: readonly string[]): void {
+/** Throws unless this is a `Wait`. */
+export function checkWait(action: string, wait?: Wait): void {
   if (wait === undefined) return;
-  checkOptions(action, wait, keys ? [...new Set([...KEYS, ...keys])] : KEYS);
+  checkOptions(action, wait, KEYS);
   if (wait.timeout !== undefined) checkMilliseconds(action, "timeout", wait.timeout);
   checkSignal(action, wait.signal);
 }

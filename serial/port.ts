@@ -3,7 +3,7 @@
 import type { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
 import { openPathAsync } from "../device/open.ts";
-import type { CallQueue, Steps } from "../device/queue.ts";
+import { type CallQueue, rejectingOnThrow, type Steps } from "../device/queue.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
 import { isBackground } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
@@ -134,7 +134,7 @@ export class SerialPort extends Device {
     return this.#start(action, (queue) => {
       const state = this.#state;
       const changes = checkedChanges(action, options);
-      checkWait(action, wait, ["drain"]);
+      checkWait(action, wait);
       checkOptional(action, "drain", wait?.drain, "boolean");
       if (wait?.drain === false) {
         wait.signal?.throwIfAborted();
@@ -288,13 +288,8 @@ export class SerialPort extends Device {
     return countErrors(action, this.#use(action), this.#state.countersAtOpen);
   }
 
-  /** Turns a throw into a rejection. An async method's promise would settle after later writes'. */
   #start(action: string, call: (queue: CallQueue) => Promise<void>): Promise<void> {
-    try {
-      return call(this.#use(action).output.queue);
-    } catch (error) {
-      return Promise.reject(error);
-    }
+    return rejectingOnThrow(() => call(this.#use(action).output.queue));
   }
 
   #use(action: string): Channel {

@@ -146,3 +146,13 @@ Deno.test("a read and a write can wait on one device at once", async () => {
   assertEquals(await pty.master.readExactly(TOO_MUCH, SOON), data);
   assertEquals(await write, TOO_MUCH);
 });
+
+Deno.test("a drain settles before a later write", async () => {
+  await using pty = rawPty();
+  const order: string[] = [];
+  await Promise.all([
+    pty.master.drain(SOON).then(() => order.push("drain")),
+    pty.master.write("a", SOON).then(() => order.push("write")),
+  ]);
+  assertEquals(order, ["drain", "write"]);
+});

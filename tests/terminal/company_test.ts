@@ -6,7 +6,7 @@ import { until } from "../support/deadline.ts";
 import { deno, denoTest } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
-import { dash, less, linux, native, needs, notOnRig, program, root } from "../support/needs.ts";
+import { dash, less, linux, native, needs, program, root } from "../support/needs.ts";
 import { assertEnds, inCompany, marksOf, said, start } from "./fixtures/company_session.ts";
 import { count, fixture, PROMPT, Session, untilGone, untilStopped } from "./fixtures/session.ts";
 
@@ -253,10 +253,8 @@ for (const way of ["listener", "no listener"]) {
   });
 }
 
-const revokes = notOnRig("oldest", "a revoked permission stops its bound functions too");
-
 for (const [way, status] of [["end", 0], ["exit", 0], ["throw", 1], ["signal", 143]] as const) {
-  Deno.test(needs(`a mode is left with ffi revoked (${way})`, revokes, native), async () => {
+  Deno.test(needs(`a mode is left with ffi revoked (${way})`, native), async () => {
     await using session = await start(["revoked", way]);
     if (way === "signal") Deno.kill((await said(session), session.child), "SIGTERM");
     await assertEnds(session, status);

@@ -19,7 +19,7 @@ const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 
 /** All that has been shown so far. */
 async function shown({ master, slave }: Pty): Promise<string> {
-  await slave.write("$");
+  await slave.write("$", wait);
   return text(await master.readUntil("$", wait)).slice(0, -1);
 }
 

@@ -9,7 +9,7 @@ import { Session } from "./fixtures/session.ts";
 
 const readme = Deno.readTextFileSync(new URL("../../README.md", import.meta.url));
 const [, FIRST_EXAMPLE] = readme.match(/^```ts\n(.*?)^```/ms)!;
-const modern = notOnRig("oldest", "its watcher ends with the program, and tells it nothing");
+const modern = notOnRig("oldest", "its watcher fires no event during a top-level await");
 
 async function watching(code: string) {
   const folder = tempFolder();

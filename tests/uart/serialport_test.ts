@@ -1,7 +1,16 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { binding } from "@tty/termios/serialport";
-import { changes, chip, FTDI, guestTest, SERIAL_NUMBER, STABLE_PATH, UART } from "./bench.ts";
-import { shell, unplug } from "./bench.ts";
+import {
+  changes,
+  chip,
+  FTDI,
+  guestTest,
+  SERIAL_NUMBER,
+  shell,
+  STABLE_PATH,
+  UART,
+  unplug,
+} from "./bench.ts";
 import { loopBack } from "./kernel.ts";
 
 async function open(options) {

@@ -2,10 +2,23 @@ import { assert, assertEquals } from "@std/assert";
 import { createSerial, type SerialOptions } from "@tty/termios/web-serial";
 import { EVERY_BYTE } from "../serial/fixtures/wire.ts";
 import { until } from "../support/deadline.ts";
-import * as web from "../web-serial/fixtures/ports.ts";
-import { changes, chip, FTDI, guestTest, type Hardware, UART } from "./bench.ts";
-import { plug, receive, send, sendBreak, STABLE_PATH, text, unplug } from "./bench.ts";
+import {
+  changes,
+  chip,
+  FTDI,
+  guestTest,
+  type Hardware,
+  plug,
+  receive,
+  send,
+  sendBreak,
+  STABLE_PATH,
+  text,
+  UART,
+  unplug,
+} from "./bench.ts";
 import { descriptorsOn } from "./kernel.ts";
+import * as web from "../web-serial/fixtures/ports.ts";
 
 const FTDI_IDS = { usbVendorId: 0x0403, usbProductId: 0x6001 };
 
