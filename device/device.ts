@@ -2,7 +2,7 @@
 
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { checkInteger, checkWord, CLOSED, wrongType } from "../posix/check.ts";
+import { checkInteger, checkWord, CLOSED, deviceDescriptors, wrongType } from "../posix/check.ts";
 import { tcflush } from "../posix/control.ts";
 import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
@@ -58,13 +58,13 @@ export class Device implements AsyncDisposable {
       );
     }
     this.#channel = channel;
+    deviceDescriptors.set(this, () => this.#descriptor);
   }
 
   /** The descriptor, which stays the device's. A child may be given it. It is -1 after `close()`. */
   get fd(): number {
-    const channel = this.#channel;
-    channel.mayBlock = true;
-    return channel.isOpen ? channel.fd : CLOSED;
+    this.#channel.mayBlock = true;
+    return this.#descriptor;
   }
 
   /** The path that was opened. */
@@ -346,6 +346,10 @@ export class Device implements AsyncDisposable {
   /** The same as `close()`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get #descriptor(): number {
+    return this.#channel.isOpen ? this.#channel.fd : CLOSED;
   }
 
   #use(action: string, wait?: Wait): Channel {

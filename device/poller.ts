@@ -4,8 +4,8 @@
 import type { Waiter } from "../ffi/backend/mod.ts";
 import { openWaiter } from "../ffi/system.ts";
 import { callError } from "../posix/errors.ts";
-import { noteTurn } from "./fairness.ts";
 import { listenLastSometimes, onRuntimeEnd } from "./runtime.ts";
+import { noteTurn } from "./wait.ts";
 
 export type Direction = "read" | "write";
 

@@ -1,6 +1,7 @@
 // The end of this runtime, which under `deno run --watch` is not the end of the process. Deno then
 // closes its own files and kills its own children, but knows nothing of what FFI has opened.
 
+import { isPermitted } from "../ffi/libc.ts";
 import { processes } from "../ffi/system.ts";
 import { shared, singleton } from "./shared.ts";
 
@@ -78,7 +79,7 @@ export function isWorker(): boolean {
 /** Whether Deno's file watcher may be running this program. No API says, so its flags are read. */
 export function mayBeWatched(): boolean {
   // Reading them would bring up a prompt, if the program has given up its permission.
-  if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return false;
+  if (!isPermitted()) return false;
   const words = processes.commandLine().slice(1);
   // Setting `process.title` wipes the words out.
   if (words[0] === "") return true;

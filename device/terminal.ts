@@ -64,7 +64,7 @@ interface Entry {
 const CONTROLLING = "controlling";
 let standardIds: string[] | undefined;
 
-/** The owner of a descriptor's terminal. It is forgotten when its last mode and device are gone. */
+/** The owner of a descriptor's terminal. It lasts at least as long as it has a mode or a device. */
 export function terminalOf(fd: number): Terminal {
   const id = idOf(fd);
   return shared().terminals.get(id) ?? new Terminal(id);
@@ -259,7 +259,9 @@ export class Terminal {
   }
 
   #register(): void {
-    const isUsed = this.hasModes || this.#devices.size > 0 || this.#typeAhead !== undefined;
+    // The controlling terminal is one for the life of the process, and modes come and go on it often.
+    const isUsed = this.isControlling || this.hasModes || this.#devices.size > 0 ||
+      this.#typeAhead !== undefined;
     if (isUsed) shared().terminals.set(this.#id, this);
     else shared().terminals.delete(this.#id);
   }

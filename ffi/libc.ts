@@ -8,7 +8,8 @@ import type { Abi, Libc } from "./symbols.ts";
 export interface LibcDescription {
   readonly path: string;
   readonly abi: Abi;
-  readonly symbols: Deno.ForeignLibraryInterface;
+  /** Its symbols, in several tables, because joining them would cost start-up time. */
+  readonly tables: readonly Deno.ForeignLibraryInterface[];
 }
 
 /** The host's libc. `system.ts` sets it as it is imported, so that this file needs no system. */
@@ -18,23 +19,15 @@ export function describeLibc(description: LibcDescription): void {
   hostLibc = description;
 }
 
-/** A program that enters a mode binds these as it starts, and calls them too seldom to need speed. */
-const NEVER_IN_A_LOOP = [
-  "errnoLocation",
-  "open",
-  "opendir",
-  "dirfd",
-  "__cxa_atexit",
-  "raise",
-  "sigaction",
-  "tcflow",
-  "tcflush",
-  "ptsname_r",
-  "ttyname_r",
-];
+/**
+ * The call at which a function gets its trampoline. It is before V8 takes note of what a call site
+ * calls, so that optimized code sees only the fast function.
+ */
+const FAST_FROM_CALL = 5;
 
 let loaded: Libc | undefined;
 let isWhole = false;
+const boundLists = new WeakSet<object>();
 let errnoCell: Int32Array = new Int32Array(1);
 
 /** libc's functions. The first call opens it. */
@@ -79,7 +72,7 @@ export function retry<C extends Libc = Libc>(call: (c: C) => number): number {
 export function loadLibc(): void {
   if (isWhole) return;
   checkUsable();
-  loaded = adopt(Deno.dlopen(hostLibc.path, hostLibc.symbols).symbols);
+  loaded = adopt(Deno.dlopen(hostLibc.path, allSymbols()).symbols);
   isWhole = true;
 }
 
@@ -98,7 +91,7 @@ export function loadLibc(): void {
  */
 export function useLibc(library: Deno.DynamicLibrary<Deno.ForeignLibraryInterface>): void {
   checkUsable();
-  const { symbols } = hostLibc;
+  const symbols = allSymbols();
   const missing = Object.keys(symbols)
     .find((name) => !symbols[name].optional && !library?.symbols?.[name]);
   if (missing !== undefined) {
@@ -118,32 +111,56 @@ export function checkSupported(): void {
   );
 }
 
-/** Deno compiles a trampoline for each function that it binds: 5 ms for the whole table. */
+/** Binds each function at its first use. */
 function openLazily(): Libc {
   checkUsable();
   const binder = new Proxy({}, {
     get(_: object, name: string, bound: object): unknown {
-      const value = bind(name);
-      Object.defineProperty(bound, name, { value });
-      return value;
+      const keep = (value: unknown): unknown => {
+        Object.defineProperty(bound, name, { value, configurable: true });
+        return value;
+      };
+      const symbol = hostLibc.tables.find((table) => name in table)![name];
+      const isPlain = "parameters" in symbol && !symbol.nonblocking;
+      return keep(isPlain ? bindCheaply(name, symbol, keep) : bind(name, symbol));
     },
   });
   return loaded = adopt(Object.create(binder));
 }
 
-function bind(name: string): unknown {
-  const { path, symbols } = hostLibc;
-  if (!NEVER_IN_A_LOOP.includes(name)) {
-    return Deno.dlopen(path, { [name]: symbols[name] }).symbols[name];
-  }
+function bind(name: string, symbol: Deno.ForeignLibraryInterface[string]): unknown {
+  return Deno.dlopen(hostLibc.path, { [name]: symbol }).symbols[name];
+}
+
+/**
+ * Deno compiles a trampoline to make a function fast, which takes 0.2 ms, and 1.5 for the first. A
+ * short program never earns that back, so a function gets one only once it has had a few calls.
+ */
+function bindCheaply(
+  name: string,
+  symbol: Deno.ForeignFunction,
+  replace: (fast: unknown) => void,
+): unknown {
   // A function that takes a struct gets no trampoline, and C ignores an argument too many.
-  const symbol = symbols[name] as Deno.ForeignFunction;
-  const padded = { ...symbol, parameters: [...symbol.parameters, { struct: ["u8"] } as const] };
-  const call = Deno.dlopen(path, { [name]: padded }).symbols[name] as (
-    ...args: unknown[]
-  ) => unknown;
+  const parameters = [...symbol.parameters, { struct: ["u8"] } as const];
+  const call = bind(name, { ...symbol, parameters }) as ((...args: unknown[]) => unknown) | null;
   const padding = new Uint8Array(new ArrayBuffer(1));
-  return (...args: unknown[]): unknown => call(...args, padding);
+  let calls = 0;
+  return call && ((...args: unknown[]): unknown => {
+    // Before the call, since binding can overwrite errno.
+    if (++calls === FAST_FROM_CALL && isPermitted()) replace(bind(name, symbol));
+    return call(...args, padding);
+  });
+}
+
+/** False once the program has given up its permission. What is bound goes on working. */
+export function isPermitted(): boolean {
+  return Deno.permissions.querySync({ name: "ffi" }).state === "granted";
+}
+
+/** Every symbol of the host, in one table. */
+export function allSymbols(): Deno.ForeignLibraryInterface {
+  return Object.assign({}, ...hostLibc.tables);
 }
 
 /** Under any list of paths Deno hides errno, and looks for libc in the working directory. */
@@ -184,6 +201,8 @@ export function roundTrip(): Promise<unknown> {
 
 /** Binds functions ahead of their first call, which would fail once the permission is revoked. */
 export function bindNow(names: readonly (keyof Libc)[]): void {
+  if (boundLists.has(names)) return;
   const c = libc();
   for (const name of names) void c[name];
+  boundLists.add(names);
 }

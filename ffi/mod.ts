@@ -12,5 +12,13 @@
  * @module
  */
 
+import { allSymbols } from "./libc.ts";
+import "./system.ts";
+
 export { loadLibc, useLibc } from "./libc.ts";
-export { SYMBOLS } from "./system.ts";
+
+/**
+ * The table to give `dlopen` when you load libc yourself, for {@linkcode useLibc}. Which functions
+ * it lists may change in any release.
+ */
+export const SYMBOLS: Deno.ForeignLibraryInterface = allSymbols();

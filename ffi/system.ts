@@ -20,9 +20,3 @@ describeLibc(system.libc);
 
 export const { settings, serial, processes, openWaiter, openOffThread } = system;
 export const { sessionOf, isControlling, isBackground } = system.jobs;
-
-/**
- * The table to give `dlopen` when you load libc yourself, for {@linkcode useLibc}. Which functions
- * it lists may change in any release.
- */
-export const SYMBOLS: Deno.ForeignLibraryInterface = system.libc.symbols;

@@ -1,6 +1,6 @@
 // The errors for a terminal that cannot be opened, with what to do about each.
 
-import { groupName } from "../ffi/files.ts";
+import { groupName } from "../ffi/descriptors.ts";
 import { toCString } from "../ffi/memory.ts";
 import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";

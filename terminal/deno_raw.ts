@@ -19,25 +19,24 @@ const { ICRNL, IXON } = target.iflag;
 
 /** All copies of the library share this. */
 interface ExitRestore {
-  /** The modes that are in force on stdin's terminal. */
-  readonly modes: Set<unknown>;
+  /** How many modes are in force on stdin's terminal. */
+  modes: number;
   /** Turns Deno's restoring off or on. It exists once Deno has noted the settings. */
   prevent?: (prevents: boolean) => void;
 }
 
 let exitRestore: ExitRestore | undefined;
 
-/** Call it just before a mode on stdin's terminal takes hold, and as it is left. */
-export function noteStdinMode(mode: unknown, isInForce: boolean): void {
+/** Counts a mode on stdin's terminal: 1 just before it takes hold, and -1 as it is left. */
+export function countStdinModes(change: 1 | -1): void {
   if (!exitRestore) {
     if (isWorker()) return;
     // If Deno's raw mode is on, it has noted the settings, and the call would turn that mode off.
     if (!sharedState().prevent && !looksLikeDenoRaw(settings.get(0))) setRaw(false);
   }
-  const { modes, prevent } = sharedState();
-  if (isInForce) modes.add(mode);
-  else modes.delete(mode);
-  prevent?.(modes.size === 0);
+  const state = sharedState();
+  state.modes += change;
+  state.prevent?.(state.modes === 0);
 }
 
 /** Turns Deno's raw mode off, if this process has it on. Returns the way to put it back. */
@@ -58,7 +57,7 @@ function sharedState(): ExitRestore {
   return exitRestore ??= singleton("exit restore", () => {
     // This stands in for Deno's restoring, where the program ends with Deno's raw mode on.
     onRuntimeEnd({ undo: leaveDenoRaw });
-    return { modes: new Set() };
+    return { modes: 0 };
   });
 }
 
@@ -67,7 +66,7 @@ function setRaw(on: boolean): void {
     Deno.stdin.setRaw(on);
     const state = sharedState();
     state.prevent ??= closeStdinAtExit();
-    state.prevent?.(state.modes.size === 0);
+    state.prevent?.(state.modes === 0);
   } catch {
     // The program has closed stdin, or the terminal has hung up.
   }

@@ -12,7 +12,7 @@ import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { edited, getAttributes, isSame, setVerified } from "../posix/attributes.ts";
 import { callError, DisconnectedError, terminalError } from "../posix/errors.ts";
-import { noteStdinMode } from "./deno_raw.ts";
+import { countStdinModes } from "./deno_raw.ts";
 
 /** A mode's checked arguments. */
 export interface ModeSpec {
@@ -109,9 +109,8 @@ export class Layer implements StackedMode {
   }
 
   stepOut(why: Reason): void {
-    this.#isEntered = false;
-    const current = getAttributes(LEAVE, this.#fd);
-    if (!this.#isInBackground()) this.#inside = current;
+    const current = settings.get(this.#fd);
+    if (typeof current !== "number" && !this.#isInBackground()) this.#inside = current;
     this.#leave(this.#base!, why);
   }
 
@@ -150,7 +149,7 @@ export class Layer implements StackedMode {
     const { edit, enter, when } = this.#spec;
     const base = this.#base ?? current;
     const inside = this.#inside ?? edited(ENTER, base, edit);
-    if (this.#terminal.isStdin) noteStdinMode(this, true);
+    if (this.#terminal.isStdin) countStdinModes(1);
     try {
       setVerified(ENTER, fd, when, inside, current);
       const result = enter && !this.#isSilent ? this.#send(enter, false) : 0;
@@ -159,7 +158,7 @@ export class Layer implements StackedMode {
         throw terminalError(ENTER, "write", result, { fd });
       }
     } catch (error) {
-      if (this.#terminal.isStdin) noteStdinMode(this, false);
+      if (this.#terminal.isStdin) countStdinModes(-1);
       throw error;
     }
     this.#previous ??= base;
@@ -178,7 +177,7 @@ export class Layer implements StackedMode {
     const terminal = this.#terminal;
     this.#isEntered = false;
     this.#leftFor = why;
-    if (terminal.isStdin) noteStdinMode(this, false);
+    if (terminal.isStdin) countStdinModes(-1);
     const isRacing = terminal.isControlling && (why === "signal" || Deno.ppid !== this.#parent);
     if (!isRacing && this.#isInBackground()) return;
     // The shell may take the terminal at any moment, and using it would then stop us halfway.

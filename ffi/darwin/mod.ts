@@ -40,10 +40,10 @@ export function darwin(target: DarwinTarget): System {
     padsVariadics: isArm,
     inodeSuffix,
   } as const;
-  const symbols = { ...commonSymbols(abi), ...SYMBOLS, ...serialSymbols(abi), ...PROCESS_SYMBOLS };
+  const tables = [commonSymbols(abi), SYMBOLS, serialSymbols(abi), PROCESS_SYMBOLS];
   const jobs = jobControl((fd) => retry((c: C) => c.tcgetsid(fd)));
   return {
-    libc: { path: "/usr/lib/libSystem.B.dylib", abi, symbols },
+    libc: { path: "/usr/lib/libSystem.B.dylib", abi, tables },
     settings: darwinSettings(target, jobs),
     jobs,
     serial: darwinSerial(target),

@@ -29,11 +29,11 @@ export function linux(target: LinuxTarget): System {
     padsVariadics: false,
     inodeSuffix: "",
   } as const;
-  const symbols = { ...commonSymbols(abi), ...SYMBOLS, ...SERIAL_SYMBOLS, ...PROCESS_SYMBOLS };
+  const tables = [commonSymbols(abi), SYMBOLS, SERIAL_SYMBOLS, PROCESS_SYMBOLS];
   const settings = linuxSettings(target);
   const session = new Struct(INT);
   return {
-    libc: { path: "libc.so.6", abi, symbols },
+    libc: { path: "libc.so.6", abi, tables },
     settings,
     // Once any device has answered EINVAL, glibc's `tcgetsid` guesses from the foreground group for
     // the rest of the process's life, so the kernel is asked directly.

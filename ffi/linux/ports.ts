@@ -3,8 +3,14 @@
 import { type LinuxTarget, target } from "../../platform/mod.ts";
 import type { PortInfo } from "../../platform/port_info.ts";
 import type { PortWatch, Scan } from "../backend/serial.ts";
-import { close, read } from "../descriptors.ts";
-import { inNaturalOrder, listFolder, readSmallFile, realPath } from "../files.ts";
+import {
+  close,
+  inNaturalOrder,
+  listFolder,
+  read,
+  readSmallFile,
+  realPath,
+} from "../descriptors.ts";
 import { retry } from "../libc.ts";
 import { fromCString, Struct, toCString } from "../memory.ts";
 import { int, type Libc } from "../symbols.ts";

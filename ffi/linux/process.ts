@@ -2,7 +2,7 @@
 
 import type { LinuxTarget } from "../../platform/mod.ts";
 import type { Launch, ProcessBackend } from "../backend/process.ts";
-import { listFolder, readSmallFile } from "../files.ts";
+import { listFolder, readSmallFile } from "../descriptors.ts";
 import { libc, retry } from "../libc.ts";
 import { int, type Libc } from "../symbols.ts";
 
