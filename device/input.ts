@@ -96,7 +96,7 @@ export class Input {
         const pause = this.#fill("read", CHUNK);
         if (pause?.kind !== "more") return pause ?? PARKED;
       }
-      return { until: performance.now() + READ_AHEAD_POLL_MS };
+      return { kind: "time", until: performance.now() + READ_AHEAD_POLL_MS };
     });
     return (): void => this.queue.whenIdle(undefined);
   }
@@ -264,7 +264,7 @@ export class Input {
     this.expectsBytes = result >= BULK_READ;
     if (result > 0) return result;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
-    if (isInBackground) return { until: performance.now() + FOREGROUND_POLL_MS };
+    if (isInBackground) return { kind: "time", until: performance.now() + FOREGROUND_POLL_MS };
     return this.#interpret(action, result);
   }
 

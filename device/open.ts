@@ -1,7 +1,7 @@
 // Opening a terminal by its path, or again by its descriptor.
 
 import { close, duplicate, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { isControlling, openOffThread, settings } from "../ffi/system.ts";
+import { isControlling, loadSerial, serial, settings } from "../ffi/system.ts";
 import { target as platform } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
@@ -78,9 +78,10 @@ export function openPath(action: string, path: string): number {
 
 /** As `openPath`, for a path that may be a serial port, whose opening can take seconds. */
 export async function openPathAsync(action: string, path: string): Promise<number> {
-  if (!openOffThread) return openPath(action, path);
   checkPath(action, path);
-  return checkOpened(action, path, await openOffThread(path));
+  await loadSerial();
+  const fd = serial.openOffThread ? await serial.openOffThread(path) : open(path, TERMINAL_FLAGS);
+  return checkOpened(action, path, fd);
 }
 
 function checkPath(action: string, path: string): void {

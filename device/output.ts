@@ -2,7 +2,7 @@
 
 import { isTerminal, write } from "../ffi/descriptors.ts";
 import { drainOffThread, getModemLines, unsentBytes } from "../ffi/port.ts";
-import { isBackground, serial, settings } from "../ffi/system.ts";
+import { isBackground, settings } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
@@ -85,12 +85,12 @@ export class Output {
     while (true) {
       const unsent = this.unsent(action);
       if (unsent === 0) {
-        const hasSentAll = serial.hasSentAll(fd);
+        const hasSentAll = settings.hasSentAll?.(fd);
         if (hasSentAll === undefined) break;
         if (hasSentAll) return;
       }
       const ms = 1000 * BITS_PER_BYTE * (unsent + 1) / getAttributes(action, fd, path).ospeed;
-      yield { until: performance.now() + Math.min(ms, POLL_MS) };
+      yield { kind: "time", until: performance.now() + Math.min(ms, POLL_MS) };
     }
     // Only hardware has a queue of its own.
     if (getModemLines(fd) < 0) return;

@@ -20,8 +20,8 @@ import {
 export type Pause =
   /** The descriptor to be ready, or `performance.now()` to reach `until`. */
   | { readonly kind: "ready"; readonly until?: number }
-  /** `performance.now()` to reach `until`. The tag may be left out. */
-  | { readonly kind?: "time"; readonly until: number }
+  /** `performance.now()` to reach `until`. */
+  | { readonly kind: "time"; readonly until: number }
   /** A call of `retry`. */
   | { readonly kind: "parked" }
   /** Nothing: the call is making progress, and can give way to the event loop here. */

@@ -14,8 +14,8 @@ export interface Wait {
   signal?: AbortSignal;
 }
 
-/** The keys of every type that extends `Wait`, since the types let any of them stand for it. */
-const KEYS = ["timeout", "signal", "limit", "drain", "when"];
+/** With the keys of a read's and of `configure`'s, since the types let those stand for any. */
+const KEYS = ["timeout", "signal", "limit", "drain"];
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** A real timer fires at most this early, because it counts in whole milliseconds. */
@@ -24,10 +24,10 @@ const TIMER_SLACK_MS = 2;
 /** The one listener of each signal, and whom it calls. Deno searches a signal's listeners. */
 const aborts = new WeakMap<AbortSignal, { callbacks: Set<() => void>; listener: () => void }>();
 
-/** Throws unless this is a `Wait`. */
-export function checkWait(action: string, wait?: Wait): void {
+/** Throws unless this is a `Wait`, which may also have `keys`. */
+export function checkWait(action: string, wait?: Wait, keys?: readonly string[]): void {
   if (wait === undefined) return;
-  checkOptions(action, wait, KEYS);
+  checkOptions(action, wait, keys ? [...KEYS, ...keys] : KEYS);
   if (wait.timeout !== undefined) checkMilliseconds(action, "timeout", wait.timeout);
   checkSignal(action, wait.signal);
 }

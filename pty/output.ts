@@ -38,7 +38,7 @@ export function outputOf(child: Child, master: Channel): () => ReadableStream<By
         return deliver(null);
       }
       if (isBytes) return deliver(got);
-      yield got ?? { until: performance.now() + REOPEN_POLL_MS };
+      yield got ?? { kind: "time", until: performance.now() + REOPEN_POLL_MS };
     }
   }
 

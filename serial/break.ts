@@ -7,7 +7,7 @@ import type { Channel } from "../device/channel.ts";
 import type { Steps } from "../device/queue.ts";
 import { onRuntimeEnd } from "../device/runtime.ts";
 import { setBreakState, unsentBytes } from "../ffi/port.ts";
-import { serial } from "../ffi/system.ts";
+import { settings } from "../ffi/system.ts";
 import { driverError } from "./driver.ts";
 
 export class Break {
@@ -54,7 +54,7 @@ export class Break {
     let result = 0;
     try {
       const until = performance.now() + milliseconds;
-      while (performance.now() < until) yield { until };
+      while (performance.now() < until) yield { kind: "time", until };
     } finally {
       this.#isTimed = false;
       if (!this.#isHeld) result = this.#set(false);
@@ -91,7 +91,8 @@ export class Break {
 
   #hasSentAll(): boolean {
     const { fd, output } = this.#channel;
-    return unsentBytes(fd) <= 0 && (serial.hasSentAll(fd) ?? output.written === this.#drainedAt);
+    return unsentBytes(fd) <= 0 &&
+      (settings.hasSentAll?.(fd) ?? output.written === this.#drainedAt);
   }
 
   #drive(action: string, on: boolean): void {

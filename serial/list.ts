@@ -1,6 +1,6 @@
 // Listing the machine's serial ports.
 
-import { serial } from "../ffi/system.ts";
+import { loadSerial, serial } from "../ffi/system.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { callError } from "../posix/errors.ts";
 
@@ -16,8 +16,8 @@ import { callError } from "../posix/errors.ts";
  * const ftdi = (await listPorts()).find((port) => port.vendorId === 0x0403);
  * ```
  */
-// deno-lint-ignore require-await
 export async function listPorts(): Promise<PortInfo[]> {
+  await loadSerial();
   return portsUnder("");
 }
 

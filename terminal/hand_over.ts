@@ -16,7 +16,7 @@ import {
 } from "../ffi/signals.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
-import { GIVE_UP_MS } from "./layer.ts";
+import { GIVE_UP_MS } from "./mode_state.ts";
 import { stepOutOfModes } from "./modes.ts";
 
 /** Options of {@linkcode handOver}. */

@@ -15,7 +15,7 @@ import { checkOptional, checkOptions, checkType, descriptorOf, type Fd } from ".
 import { callError, NotATerminalError, terminalError } from "../posix/errors.ts";
 import { cfmakecbreak, cfmakeraw, copyTermios } from "../posix/termios.ts";
 import { leaveDenoRaw } from "./deno_raw.ts";
-import { ENTER, Layer, type ModeSpec } from "./layer.ts";
+import { ENTER, type ModeSpec, ModeState } from "./mode_state.ts";
 
 /** Options of every mode. */
 export interface ModeOptions {
@@ -100,14 +100,14 @@ export function enterMode(fd: Fd, edit: (t: Termios) => void, options: ModeOptio
 export function startMode(fd: number, spec: ModeSpec): Mode {
   const found = settingsToChange(fd);
   const terminal = terminalOf(fd);
-  const layer = new Layer(terminal, fd, found, spec);
+  const state = new ModeState(terminal, fd, found, spec);
   try {
-    terminal.push(layer, fd);
+    terminal.push(state, fd);
   } catch (error) {
-    layer.end(undefined);
+    state.end(undefined);
     throw error;
   }
-  return new Handle(terminal, layer, found);
+  return new Handle(terminal, state, found);
 }
 
 /**
@@ -195,27 +195,27 @@ function hideInput(t: Termios): void {
 
 class Handle implements Mode {
   readonly #terminal: Terminal;
-  readonly #layer: Layer;
+  readonly #state: ModeState;
   /** Stands in for `previous` until a job in the background has seen its own settings. */
   readonly #found: Termios;
 
-  constructor(terminal: Terminal, layer: Layer, found: Termios) {
+  constructor(terminal: Terminal, state: ModeState, found: Termios) {
     this.#terminal = terminal;
-    this.#layer = layer;
+    this.#state = state;
     this.#found = found;
   }
 
   get previous(): Termios {
-    return copyTermios(this.#layer.previous ?? this.#found);
+    return copyTermios(this.#state.previous ?? this.#found);
   }
 
   get active(): boolean {
-    return this.#layer.isActive;
+    return this.#state.isActive;
   }
 
-  readonly restore = (): void => this.#terminal.remove(this.#layer);
+  readonly restore = (): void => this.#terminal.remove(this.#state);
 
   [Symbol.dispose](): void {
-    this.#terminal.remove(this.#layer);
+    this.#terminal.remove(this.#state);
   }
 }

@@ -54,7 +54,7 @@ const DELIVERY_MS = 100;
  */
 export async function readPassword(prompt: string, options?: PasswordOptions): Promise<string> {
   checkType(ACTION, "prompt", prompt, "string");
-  checkWait(ACTION, options);
+  checkWait(ACTION, options, ["when"]);
   const when = whenOf(ACTION, options);
   options?.signal?.throwIfAborted();
   const editor = new LineEditor();

@@ -3,17 +3,13 @@
 import type { Termios } from "../../platform/termios.ts";
 import type { LibcDescription } from "../libc.ts";
 import type { ProcessBackend } from "./process.ts";
-import type { SerialBackend } from "./serial.ts";
 
 export interface System {
   readonly libc: LibcDescription;
   readonly settings: SettingsBackend;
   readonly jobs: JobsBackend;
-  readonly serial: SerialBackend;
   readonly processes: ProcessBackend;
   openWaiter(): Waiter | number;
-  /** Opens a terminal on another thread, on a system whose `open` can sleep despite O_NONBLOCK. */
-  readonly openOffThread?: (path: string) => Promise<number>;
 }
 
 /** A terminal's settings and state. */
@@ -24,6 +20,8 @@ export interface SettingsBackend {
   set(fd: number, when: number, t: Termios): number;
   /** Whether the descriptor is a terminal whose other end is gone. */
   hasHungUp(fd: number): boolean;
+  /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
+  hasSentAll?(fd: number): boolean | undefined;
   /** A name that is the same for every descriptor of one terminal, its pty master included. */
   identityOf(fd: number): string | undefined;
   /** Bits that say nothing in a read-back: they spell the rate, or the kernel flips them. */

@@ -46,6 +46,8 @@ export interface PortWatch {
 }
 
 export interface SerialBackend {
+  /** Opens a terminal on another thread, on a system whose `open` can sleep despite O_NONBLOCK. */
+  openOffThread?(path: string): Promise<number>;
   /** The ports in the order to show them. `root` is "", or a test's folder with a `/dev` in it. */
   listPorts(root: string): PortInfo[] | number;
   watchPorts(root: string): PortWatch | number;
@@ -55,8 +57,6 @@ export interface SerialBackend {
   takesNoSettings?(fd: number): boolean;
   /** Left out where no driver counts errors. */
   countersOf?(fd: number): Counters | number;
-  /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
-  hasSentAll(fd: number): boolean | undefined;
   /** Whether someone has set TIOCEXCL, which does not keep root out by itself. */
   isExclusive(fd: number): boolean;
   /** ENOTTY if the driver has no such mode. */

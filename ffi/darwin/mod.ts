@@ -15,20 +15,31 @@ import {
 import { libc, nap, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { setModemLines } from "../port.ts";
-import { commonSymbols, int, type Libc, offThread } from "../symbols.ts";
+import { type Abi, commonSymbols, int, type Libc, offThread } from "../symbols.ts";
 import { control, jobControl, plain } from "../termios.ts";
 import { KQUEUE_SYMBOLS, openKqueue } from "./kqueue.ts";
 import { darwinProcess, PROCESS_SYMBOLS } from "./process.ts";
-import { darwinSerial, openOffThread, serialSymbols } from "./serial.ts";
 
-const SYMBOLS = {
-  ...KQUEUE_SYMBOLS,
-  tcgetsid: int("i32"),
-  // The plain `select` refuses descriptors above 1023.
-  selectOffThread: offThread("select$DARWIN_EXTSN", "i32", "buffer", "buffer", "buffer", "buffer"),
-} as const;
+function symbolsOf({ inodeSuffix }: Abi) {
+  return {
+    ...KQUEUE_SYMBOLS,
+    tcgetsid: int("i32"),
+    // The plain `select` refuses descriptors above 1023.
+    selectOffThread: offThread(
+      "select$DARWIN_EXTSN",
+      "i32",
+      "buffer",
+      "buffer",
+      "buffer",
+      "buffer",
+    ),
+    // For serial ports.
+    stat: { ...int("buffer", "buffer"), name: `stat${inodeSuffix}` },
+    openOffThread: offThread("open", "buffer", "i32"),
+  } as const;
+}
 
-type C = Libc<typeof SYMBOLS>;
+export type DarwinLibc = Libc<ReturnType<typeof symbolsOf>>;
 
 export function darwin(target: DarwinTarget): System {
   const isArm = target.arch === "aarch64";
@@ -40,16 +51,14 @@ export function darwin(target: DarwinTarget): System {
     padsVariadics: isArm,
     inodeSuffix,
   } as const;
-  const tables = [commonSymbols(abi), SYMBOLS, serialSymbols(abi), PROCESS_SYMBOLS];
-  const jobs = jobControl((fd) => retry((c: C) => c.tcgetsid(fd)));
+  const tables = [commonSymbols(abi), symbolsOf(abi), PROCESS_SYMBOLS];
+  const jobs = jobControl((fd) => retry((c: DarwinLibc) => c.tcgetsid(fd)));
   return {
     libc: { path: "/usr/lib/libSystem.B.dylib", abi, tables },
     settings: darwinSettings(target, jobs),
     jobs,
-    serial: darwinSerial(target),
     processes: darwinProcess(target),
     openWaiter: (): Waiter | number => darwinWaiter(target),
-    openOffThread: (path: string): Promise<number> => openOffThread(target, path),
   };
 }
 
@@ -179,7 +188,7 @@ function darwinWaiter(target: DarwinTarget): Waiter | number {
         if (read) readable[fd >> 3] |= 1 << (fd & 7);
         if (write) writable[fd >> 3] |= 1 << (fd & 7);
       }
-      return libc<C>().selectOffThread(count, readable, writable, null, null);
+      return libc<DarwinLibc>().selectOffThread(count, readable, writable, null, null);
     },
     wake(): void {
       bell.trigger();

@@ -15,22 +15,14 @@ import {
 import { libc, retry } from "../libc.ts";
 import { INT, Struct, toCString } from "../memory.ts";
 import { getModemLines } from "../port.ts";
-import { type Abi, int, type Libc, offThread } from "../symbols.ts";
 import { registeredPorts } from "./iokit.ts";
 import { openKqueue } from "./kqueue.ts";
-
-export function serialSymbols({ inodeSuffix }: Abi) {
-  return {
-    stat: { ...int("buffer", "buffer"), name: `stat${inodeSuffix}` },
-    openOffThread: offThread("open", "buffer", "i32"),
-  } as const;
-}
-
-type C = Libc<ReturnType<typeof serialSymbols>>;
+import type { DarwinLibc } from "./mod.ts";
 
 export function darwinSerial(target: DarwinTarget): SerialBackend {
   const { errno, structs, system } = target;
   return {
+    openOffThread: (path: string): Promise<number> => openOffThread(target, path),
     listPorts(root: string): PortInfo[] | number {
       const nodes = callOutNodes(root);
       if (typeof nodes === "number") return nodes;
@@ -42,8 +34,7 @@ export function darwinSerial(target: DarwinTarget): SerialBackend {
     // Every serial driver answers this request, whatever lines it has.
     isPty: (fd: number): boolean => getModemLines(fd) === -errno.ENOTTY,
 
-    // macOS has no request for these three. Its serial drivers enforce TIOCEXCL at open.
-    hasSentAll: (): undefined => undefined,
+    // macOS has no request for these two. Its serial drivers enforce TIOCEXCL at open.
     isExclusive: (): boolean => false,
     setRs485: (): number => -errno.ENOTTY,
 
@@ -66,20 +57,20 @@ export function darwinSerial(target: DarwinTarget): SerialBackend {
 
 function statusOf({ structs }: DarwinTarget, path: Uint8Array): Struct | number {
   const status = new Struct(structs.stat);
-  return retry((c: C) => c.stat(path, status.bytes)) || status;
+  return retry((c: DarwinLibc) => c.stat(path, status.bytes)) || status;
 }
 
 /**
  * Opens a terminal. A port's driver sleeps in `open` until DTR has been low for two seconds, or
  * while it calls a Bluetooth peer, so a port is opened on another thread.
  */
-export async function openOffThread(
+async function openOffThread(
   { errno, system }: DarwinTarget,
   path: string,
 ): Promise<number> {
   if (!/^\/dev\/(cu|tty)\./.test(realPath(path) ?? "")) return open(path, TERMINAL_FLAGS);
   const name = toCString(path);
-  const fd = await libc<C>().openOffThread(name, TERMINAL_FLAGS);
+  const fd = await libc<DarwinLibc>().openOffThread(name, TERMINAL_FLAGS);
   if (fd >= 0) return fd;
   // errno stayed on that thread, and a second open could sleep again. But the driver fails only for
   // a port that is busy or whose node is gone, and the other causes can be tested for.

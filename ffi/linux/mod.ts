@@ -6,10 +6,9 @@ import type { SettingsBackend, System, Waiter } from "../backend/mod.ts";
 import { close, ioctl, read, terminalPathOf, write } from "../descriptors.ts";
 import { libc, nap, orErrno, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import { commonSymbols, int, type Libc, offThread } from "../symbols.ts";
+import { commonSymbols, int, type Libc, offThread, pointer } from "../symbols.ts";
 import { createCodec, jobControl, plain } from "../termios.ts";
 import { linuxProcess, PROCESS_SYMBOLS } from "./process.ts";
-import { linuxSerial, SERIAL_SYMBOLS } from "./serial.ts";
 
 const SYMBOLS = {
   epoll_create1: int("i32"),
@@ -17,9 +16,20 @@ const SYMBOLS = {
   epollWaitOffThread: offThread("epoll_wait", "i32", "buffer", "i32", "i32"),
   eventfd: int("u32", "i32"),
   poll: int("buffer", "usize", "i32"),
+
+  // For serial ports.
+  inotify_init1: int("i32"),
+  inotify_add_watch: int("i32", "buffer", "u32"),
+  geteuid: int(),
+  getegid: int(),
+  getgroups: int("i32", "buffer"),
+  getgrouplist: int("pointer", "u32", "buffer", "buffer"),
+  getpwuid: pointer("u32"),
+  // From glibc 2.28.
+  statx: { ...int("i32", "buffer", "i32", "u32", "buffer"), optional: true },
 } as const;
 
-type C = Libc<typeof SYMBOLS>;
+export type LinuxLibc = Libc<typeof SYMBOLS>;
 
 export function linux(target: LinuxTarget): System {
   // The kernel reads 32 bits of an ioctl's request, and a narrow number is quicker to pass.
@@ -29,16 +39,14 @@ export function linux(target: LinuxTarget): System {
     padsVariadics: false,
     inodeSuffix: "",
   } as const;
-  const tables = [commonSymbols(abi), SYMBOLS, SERIAL_SYMBOLS, PROCESS_SYMBOLS];
-  const settings = linuxSettings(target);
+  const tables = [commonSymbols(abi), SYMBOLS, PROCESS_SYMBOLS];
   const session = new Struct(INT);
   return {
     libc: { path: "libc.so.6", abi, tables },
-    settings,
+    settings: linuxSettings(target),
     // Once any device has answered EINVAL, glibc's `tcgetsid` guesses from the foreground group for
     // the rest of the process's life, so the kernel is asked directly.
     jobs: jobControl((fd) => ioctl(fd, target.system.TIOCGSID, session.bytes) || session.get(INT)),
-    serial: linuxSerial(target, settings),
     processes: linuxProcess(target),
     openWaiter: () => linuxWaiter(target),
   };
@@ -59,8 +67,19 @@ function linuxSettings(target: LinuxTarget): SettingsBackend {
   for (const rate in codes) rates[codes[rate]] = Number(rate);
   const kernel = createCodec(target.structs.termios2);
   const { pollfd } = target.structs;
-  const device = new Struct(INT);
+  const answer = new Struct(INT);
   const polled = new Struct(pollfd);
+
+  /** The UART core answers this request for each of its drivers, with RS-485 or without. */
+  function isUart(fd: number): boolean {
+    return ioctl(fd, target.system.TIOCGRS485, new Struct(target.structs.rs485).bytes) === 0;
+  }
+
+  function hasFlowControl(fd: number): boolean {
+    const t = plain.get(fd);
+    return typeof t !== "number" &&
+      (t.cflag & target.cflag.CRTSCTS || t.iflag & target.iflag.IXON) !== 0;
+  }
 
   return {
     unstable: { cflag: CBAUD | CIBAUD, lflag: 0 },
@@ -100,13 +119,21 @@ function linuxSettings(target: LinuxTarget): SettingsBackend {
     },
 
     identityOf(fd: number): string | undefined {
-      const isKnown = ioctl(fd, target.system.TIOCGDEV, device.bytes) === 0;
-      return isKnown ? String(device.get(INT)) : terminalPathOf(fd);
+      const isKnown = ioctl(fd, target.system.TIOCGDEV, answer.bytes) === 0;
+      return isKnown ? String(answer.get(INT)) : terminalPathOf(fd);
+    },
+
+    hasSentAll(fd: number): boolean | undefined {
+      if (ioctl(fd, target.system.TIOCSERGETLSR, answer.bytes) < 0) return undefined;
+      // ftdi_sio answers from the last packet that came in, which may be older than the write.
+      // `tcdrain` asks the chip, but under flow control it could keep its thread for ever.
+      if (!isUart(fd) && !hasFlowControl(fd)) return undefined;
+      return (answer.get(INT) & target.system.TIOCSER_TEMT) !== 0;
     },
 
     hasHungUp(fd: number): boolean {
       polled.set(pollfd.fd, fd);
-      if (retry((c: C) => c.poll(polled.bytes, 1n, 0)) <= 0) return false;
+      if (retry((c: LinuxLibc) => c.poll(polled.bytes, 1n, 0)) <= 0) return false;
       if ((polled.get(pollfd.revents) & POLLHUP) === 0) return false;
       // A pipe polls the same when its other end is closed.
       const t = plain.get(fd);
@@ -120,7 +147,7 @@ const SETTLE_MS = 200;
 
 /** epoll, whose cost does not grow with the number of idle descriptors. */
 function linuxWaiter({ system, structs: { epollEvent } }: LinuxTarget): Waiter | number {
-  const c = libc<C>();
+  const c = libc<LinuxLibc>();
   const epoll = orErrno(c.epoll_create1(system.EPOLL_CLOEXEC));
   if (epoll < 0) return epoll;
   // Unlike a pipe, this is kept from children in the very call that opens it.

@@ -13,14 +13,7 @@ import {
 } from "../descriptors.ts";
 import { retry } from "../libc.ts";
 import { fromCString, Struct, toCString } from "../memory.ts";
-import { int, type Libc } from "../symbols.ts";
-
-export const WATCH_SYMBOLS = {
-  inotify_init1: int("i32"),
-  inotify_add_watch: int("i32", "buffer", "u32"),
-} as const;
-
-type C = Libc<typeof WATCH_SYMBOLS>;
+import type { LinuxLibc } from "./mod.ts";
 
 /** Ports with no hardware of their own: Bluetooth, and the gadget side of USB. */
 const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;
@@ -115,7 +108,7 @@ interface Plug {
 
 export function watchNodes(linux: LinuxTarget, root: string): PortWatch | number {
   const { IN_CREATE, IN_DELETE, IN_MOVED_FROM, IN_MOVED_TO, O_CLOEXEC, O_NONBLOCK } = linux.system;
-  const fd = retry((c: C) => c.inotify_init1(O_CLOEXEC | O_NONBLOCK));
+  const fd = retry((c: LinuxLibc) => c.inotify_init1(O_CLOEXEC | O_NONBLOCK));
   if (fd < 0) return fd;
   const nodes = addWatch(fd, `${root}/dev`, IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
   if (nodes >= 0) return new NodeWatch(linux, root, fd, nodes);
@@ -125,7 +118,7 @@ export function watchNodes(linux: LinuxTarget, root: string): PortWatch | number
 
 function addWatch(fd: number, folder: string, events: number): number {
   const path = toCString(folder);
-  return retry((c: C) => c.inotify_add_watch(fd, path, events));
+  return retry((c: LinuxLibc) => c.inotify_add_watch(fd, path, events));
 }
 
 /**

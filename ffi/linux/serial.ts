@@ -7,37 +7,14 @@ import type { Change, Counters, Permissions, Rs485, SerialBackend } from "../bac
 import { ioctl, terminalPathOf } from "../descriptors.ts";
 import { libc, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import { int, type Libc, pointer } from "../symbols.ts";
-import { portsInSysfs, WATCH_SYMBOLS, watchNodes } from "./ports.ts";
-
-export const SERIAL_SYMBOLS = {
-  ...WATCH_SYMBOLS,
-  geteuid: int(),
-  getegid: int(),
-  getgroups: int("i32", "buffer"),
-  getgrouplist: int("pointer", "u32", "buffer", "buffer"),
-  getpwuid: pointer("u32"),
-  // From glibc 2.28.
-  statx: { ...int("i32", "buffer", "i32", "u32", "buffer"), optional: true },
-} as const;
-
-type C = Libc<typeof SERIAL_SYMBOLS>;
+import type { LinuxLibc } from "./mod.ts";
+import { portsInSysfs, watchNodes } from "./ports.ts";
 
 const MOST_GROUPS = 65536;
 
 export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): SerialBackend {
-  const { cflag, errno, iflag, other, structs, system } = target;
+  const { errno, other, structs, system } = target;
   const answer = new Struct(INT);
-
-  /** The UART core answers this request for each of its drivers, with RS-485 or without. */
-  function isUart(fd: number): boolean {
-    return ioctl(fd, system.TIOCGRS485, new Struct(structs.rs485).bytes) === 0;
-  }
-
-  function hasFlowControl(fd: number): boolean {
-    const t = settings.get(fd);
-    return typeof t !== "number" && (t.cflag & cflag.CRTSCTS || t.iflag & iflag.IXON) !== 0;
-  }
 
   /** Reads a driver's struct, edits it, writes it and reads it back. */
   function change<T>(
@@ -63,13 +40,15 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
   function statusOf(path: Uint8Array): Struct | number {
     const status = new Struct(structs.statx);
     const wanted = system.STATX_MODE | system.STATX_UID | system.STATX_GID;
-    const result = retry((c: C) => c.statx?.(system.AT_FDCWD, path, 0, wanted, status.bytes) ?? 1);
+    const result = retry((c: LinuxLibc) =>
+      c.statx?.(system.AT_FDCWD, path, 0, wanted, status.bytes) ?? 1
+    );
     return result === 0 ? status : result < 0 ? result : -errno.ENOSYS;
   }
 
   /** The groups that the user will be in after the next login. */
   function listedGroups(): Uint32Array {
-    const c = libc<C>();
+    const c = libc<LinuxLibc>();
     const entry = c.getpwuid(c.geteuid() >>> 0);
     if (entry === null) return new Uint32Array();
     const user = new Deno.UnsafePointerView(entry);
@@ -121,14 +100,6 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
       };
     },
 
-    hasSentAll(fd: number): boolean | undefined {
-      if (ioctl(fd, system.TIOCSERGETLSR, answer.bytes) < 0) return undefined;
-      // ftdi_sio answers from the last packet that came in, which may be older than the write.
-      // `tcdrain` asks the chip, but under flow control it could keep its thread for ever.
-      if (!isUart(fd) && !hasFlowControl(fd)) return undefined;
-      return (answer.get(INT) & system.TIOCSER_TEMT) !== 0;
-    },
-
     isExclusive(fd: number): boolean {
       return ioctl(fd, system.TIOCGEXCL, answer.bytes) === 0 && answer.get(INT) !== 0;
     },
@@ -170,7 +141,7 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
       const status = statusOf(path);
       if (typeof status === "number") return status;
       const { stx_gid, stx_mode, stx_uid } = structs.statx;
-      const c = libc<C>();
+      const c = libc<LinuxLibc>();
       const groups = new Uint32Array(c.getgroups(0, null));
       c.getgroups(groups.length, groups);
       return {

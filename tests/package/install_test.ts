@@ -45,7 +45,7 @@ Deno.test("deno install makes the termios command from a clone", async () => {
   using project = new Project();
   await linkToClone(project);
   const flags = ["--global", `--root=${project.parent}`, "--name=termios", "--allow-ffi"];
-  const source = ["--config=../termios/deno.json", "../termios/cli/main.ts"];
+  const source = ["--allow-write", "--config=../termios/deno.json", "../termios/cli/main.ts"];
   await project.run(deno("install", ...flags, ...source));
   await project.assertCommand(command(`${project.parent}/bin/termios`));
 });

@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertThrows } from "@std/assert";
+import { loadSerial } from "../../ffi/system.ts";
 import { TermiosError } from "../../mod.ts";
 import { listPorts, portsUnder } from "../../serial/list.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
@@ -8,6 +8,9 @@ import { linux, needs } from "../support/needs.ts";
 import { outputOf } from "./fixtures/others.ts";
 import { FakeSystem } from "./fixtures/sysfs.ts";
 import { text } from "./fixtures/wire.ts";
+import { assert, assertEquals, assertThrows } from "@std/assert";
+
+await loadSerial();
 
 const FT232 = {
   idVendor: "0403",

@@ -66,6 +66,9 @@ Deno.test("the shared record has all that version 1 promised", async () => {
   const { Channel } = await import("../../device/channel.ts");
   const ofDevices = "unwritten pump dropOutput pause takeInput unread dropInput";
   assertEquals(lacking(Channel.prototype, ofDevices), []);
-  const { Layer } = await import("../../terminal/layer.ts");
-  assertEquals(lacking(Layer.prototype, "isEntered base enter announce stepOut rebase end"), []);
+  const { ModeState } = await import("../../terminal/mode_state.ts");
+  assertEquals(
+    lacking(ModeState.prototype, "isEntered base enter announce stepOut rebase end"),
+    [],
+  );
 });

@@ -42,7 +42,7 @@ export const GIVE_UP_MS = 1000;
 const FOR_LEAVING = ["close", "getpgrp", "sigaction", "tcflush", "tcgetpgrp", "tcsetattr"] as const;
 const FOR_SEQUENCES = ["fcntl", "open", "ptsname_r", "tcflow", "ttyname_r", "write"] as const;
 
-export class Layer implements StackedMode {
+export class ModeState implements StackedMode {
   readonly #terminal: Terminal;
   readonly #spec: ModeSpec;
   /** Our own, since the caller may close theirs first, and the number may then be another's. */
