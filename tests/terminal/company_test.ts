@@ -106,6 +106,11 @@ for (
   });
 }
 
+Deno.test(needs("a top-level await that can never finish restores", native), async () => {
+  await using session = await start(["stuck"]);
+  await assertEnds(session, 1);
+});
+
 for (const way of ["plain", "no unload", "in unload"]) {
   Deno.test(needs(`a change outside any mode outlasts the program (${way})`, native), async () => {
     await using session = await start(["changeAfterMode", way]);
