@@ -63,8 +63,10 @@ function takeKeys(isRaw: boolean, leave: string): Mode {
  * all that has arrived is shown, and the colours are reset even where stdin is no terminal.
  */
 function nextSignal(hasKeys: boolean): Promise<number> {
-  // Deno's first listener undoes nohup, unless it is the guard's. One of these is sure to be taken.
-  restoreOnSignals(["SIGQUIT", "SIGTSTP", "SIGALRM"]);
+  // A signal that is ignored, as under nohup, stays so if the first listener is that of a guard which
+  // lists it. SIGALRM makes sure that this guard has a listener.
+  restoreOnSignals(["SIGALRM", ...SIGNAL_STATUSES.map(([name]) => name)])[Symbol.dispose]();
+  restoreOnSignals(["SIGQUIT", "SIGTSTP"]);
   return new Promise((resolve) => {
     for (const [name, status] of SIGNAL_STATUSES) {
       // nohup takes the keys away, and an older Deno's listener would undo it even now.

@@ -11,7 +11,7 @@ import { CRTSCTS, CSTOPB, tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { tempFolder } from "../support/folder.ts";
-import { linux, native, needs } from "../support/needs.ts";
+import { linux, native, needs, notOnRig } from "../support/needs.ts";
 import { monitor, QUIT, socket } from "./fixtures/monitor.ts";
 import { assertFails, inTerminal, PATIENCE, termios, until } from "./fixtures/run.ts";
 
@@ -58,6 +58,21 @@ Deno.test("as under nohup, an ignored SIGHUP and a stdin that cannot be read do 
   Deno.kill(user.pid, "SIGTERM");
   await user.ends(143);
 });
+
+const keepsIgnored = notOnRig("oldest", "each of its listeners replaces SIG_IGN");
+
+Deno.test(
+  needs("as after a script's &, an ignored SIGINT does not end it", keepsIgnored),
+  async () => {
+    await using port = openPty();
+    await using user = await monitor(`${port.path} </dev/null`, { before: "trap '' INT;" });
+    Deno.kill(user.pid, "SIGINT");
+    await port.master.write("alive");
+    await until(user.screen, "alive");
+    Deno.kill(user.pid, "SIGTERM");
+    await user.ends(143);
+  },
+);
 
 Deno.test("the quit key works while the port takes no output", async () => {
   await using port = openPty();

@@ -247,12 +247,9 @@ for (const way of ["listener", "no listener"]) {
     await using session = await start(["nohup", way], `(trap '' HUP; exec "$@")`);
     // A listener of the program's own replaces SIG_IGN, under an older Deno for its children too.
     if (way === "no listener") await session.waitFor("the child lives");
-    await until(async () => {
-      if (way === "no listener") return true;
-      Deno.kill(session.child, "SIGHUP");
-      return await session.shell.waitFor("hang-up", 500).then(() => true, () => false);
-    }, "the listener");
+    await said(session);
     Deno.kill(session.child, "SIGHUP");
+    if (way === "listener") assertEquals(await said(session), "hang-up");
     await session.type("\r");
     await assertEnds(session);
   });
