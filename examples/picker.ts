@@ -52,13 +52,13 @@ function edit(path: string): Promise<Deno.CommandStatus> {
 
 async function pick(items: string[]): Promise<string | undefined> {
   await using terminal = openTerminal();
+  using mode = raw(terminal, { ...SCREEN, onResume: () => draw() });
   let chosen = 0;
   const draw = (): void => {
     if (!mode.active) return;
     // A terminal that has gone is reported by the next read.
     terminal.write(screen(items, chosen, tcgetwinsize(terminal).rows)).catch(() => {});
   };
-  using mode = raw(terminal, { ...SCREEN, onResume: draw });
 
   const done = new AbortController();
   const resizing = (async (): Promise<void> => {
