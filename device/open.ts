@@ -1,7 +1,7 @@
 // Opening a terminal by its path, or again by its descriptor.
 
 import { close, duplicate, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { isControlling, loadSerial, serial, settings } from "../ffi/system.ts";
+import { isControlling, serial, settings } from "../ffi/system.ts";
 import { target as platform } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
@@ -79,7 +79,6 @@ export function openPath(action: string, path: string): number {
 /** As `openPath`, for a path that may be a serial port, whose opening can take seconds. */
 export async function openPathAsync(action: string, path: string): Promise<number> {
   checkPath(action, path);
-  await loadSerial();
   const fd = serial.openOffThread ? await serial.openOffThread(path) : open(path, TERMINAL_FLAGS);
   return checkOpened(action, path, fd);
 }

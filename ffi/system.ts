@@ -1,34 +1,27 @@
 // The one place that picks the system. Everything else asks the backends that it gives.
 
 import { target } from "../platform/mod.ts";
-import type { SettingsBackend, System } from "./backend/mod.ts";
+import type { System } from "./backend/mod.ts";
 import type { SerialBackend } from "./backend/serial.ts";
 import { darwin } from "./darwin/mod.ts";
+import { darwinSerial } from "./darwin/serial.ts";
 import { describeLibc } from "./libc.ts";
 import { linux } from "./linux/mod.ts";
+import { linuxSerial } from "./linux/serial.ts";
 
-type LoadSerial = (settings: SettingsBackend) => Promise<SerialBackend>;
-
-function pick(): [System, LoadSerial] {
+function pick(): [System, (system: System) => SerialBackend] {
   const host = target;
   switch (host.os) {
     case "linux":
-      return [linux(host), async (s) => (await import("./linux/serial.ts")).linuxSerial(host, s)];
+      return [linux(host), ({ settings }) => linuxSerial(host, settings)];
     case "darwin":
-      return [darwin(host), async () => (await import("./darwin/serial.ts")).darwinSerial(host)];
+      return [darwin(host), () => darwinSerial(host)];
   }
 }
 
-const [system, load] = pick();
+const [system, serialOf] = pick();
 describeLibc(system.libc);
 
 export const { settings, processes, openWaiter } = system;
 export const { sessionOf, isControlling, isBackground } = system.jobs;
-
-/** The backend for serial ports, once `loadSerial` has settled. Every way to a port awaits that. */
-export let serial: SerialBackend;
-
-/** Most programs use no port, so they are spared the time that this code takes to load. */
-export async function loadSerial(): Promise<void> {
-  serial ??= await load(settings);
-}
+export const serial: SerialBackend = serialOf(system);

@@ -32,8 +32,6 @@ export function openError(action: string, path: string, result: number): Error {
     case errno.EBUSY:
       return busyError(action, "open", result, path);
     case errno.EACCES:
-      // The advice is for a port, and needs that backend.
-      if (!serial) return error();
       return error(`permission to use ${name} is denied; ${accessAdvice(path)}`);
     case errno.EMFILE:
       return error(`too many open files to open ${name}; close some, or raise \`ulimit -n\``);

@@ -1,6 +1,6 @@
 // Listing the machine's serial ports.
 
-import { loadSerial, serial } from "../ffi/system.ts";
+import { serial } from "../ffi/system.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { callError } from "../posix/errors.ts";
 
@@ -16,9 +16,8 @@ import { callError } from "../posix/errors.ts";
  * const ftdi = (await listPorts()).find((port) => port.vendorId === 0x0403);
  * ```
  */
-export async function listPorts(): Promise<PortInfo[]> {
-  await loadSerial();
-  return portsUnder("");
+export function listPorts(): Promise<PortInfo[]> {
+  return new Promise((resolve) => resolve(portsUnder("")));
 }
 
 /** The ports of the system whose `/dev` and `/sys` are under `root`. */

@@ -4,7 +4,7 @@ import { release, whenReady, withdraw } from "../device/poller.ts";
 import { onRuntimeEnd } from "../device/runtime.ts";
 import { callAt, checkSignal } from "../device/wait.ts";
 import type { PortWatch, Scan } from "../ffi/backend/serial.ts";
-import { loadSerial, serial } from "../ffi/system.ts";
+import { serial } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { checkOptions } from "../posix/check.ts";
@@ -65,7 +65,6 @@ export function eventsUnder(root: string, signal?: AbortSignal): AsyncIterableIt
 }
 
 async function* follow(root: string, signals: AbortSignal[]): AsyncGenerator<PortEvent, void> {
-  await loadSerial();
   if (signals.some(({ aborted }) => aborted)) return;
   const subscription = new Subscription(root, signals);
   try {

@@ -50,6 +50,9 @@ function faultsOf(path: string, source: string): string[] {
     return fault ? [`${path} imports ${fixed ?? dynamic}, which ${fault}`] : [];
   });
   if (/\bimport\((?!\s*"[^"]*"\s*[,)])/.test(code)) faults.push(`${path} imports a computed name`);
+  // Deno panics if it must transpile a module with no descriptor free. The command imports at once.
+  const isLate = /\bimport\(/.test(code) && folderOf(path) !== "cli";
+  if (isLate && faults.length === 0) faults.push(`${path} imports late`);
   const readsBuild = /\bDeno(\??\.build\b|\["build"\])|\bbuild\b[^;]*\}\s*=\s*Deno\b/.test(code);
   if (readsBuild && path !== "platform/host.ts") faults.push(`${path} reads Deno.build`);
   const isAboveFfi = rowOf(path) < rowOf("ffi/");
@@ -113,6 +116,7 @@ for (
     ["device/a.ts", `import { a } from "node:fs";`, "dependency"],
     ["device/a.ts", `import { a } from "../tools/suite.ts";`, "no layer"],
     ["device/a.ts", "await import(`../${name}/mod.ts`);", "computed name"],
+    ["ffi/system.ts", `await import("./linux/serial.ts");`, "imports late"],
     ["extras/a.ts", "", "no layer"],
     ["platform/mod.ts", `const os = Deno.build.os;`, "reads Deno.build"],
     ["device/a.ts", "libc().close(0);", "calls libc"],

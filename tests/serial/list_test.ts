@@ -1,4 +1,3 @@
-import { loadSerial } from "../../ffi/system.ts";
 import { TermiosError } from "../../mod.ts";
 import { listPorts, portsUnder } from "../../serial/list.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
@@ -9,8 +8,6 @@ import { outputOf } from "./fixtures/others.ts";
 import { FakeSystem } from "./fixtures/sysfs.ts";
 import { text } from "./fixtures/wire.ts";
 import { assert, assertEquals, assertThrows } from "@std/assert";
-
-await loadSerial();
 
 const FT232 = {
   idVendor: "0403",
