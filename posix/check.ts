@@ -160,7 +160,7 @@ export function descriptorOf(action: string, fd: Fd): number {
   if (fd instanceof Deno.FsFile) {
     throw new TypeError(
       `Cannot ${action}: a Deno.FsFile has no descriptor; ` +
-        "open the path with openDevice, openSerial or node:fs",
+        "open the path with openDevice, openSerial or node:fs (from Deno 2.7.12)",
     );
   }
   const wanted = "a descriptor from 0 to 2147483647, an object with such an fd, " +

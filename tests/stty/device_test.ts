@@ -1,5 +1,5 @@
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
-import { closeSync, openSync } from "node:fs";
+import { close, open } from "../../ffi/descriptors.ts";
 import * as c from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
@@ -103,7 +103,7 @@ Deno.test("bad options and a file that is no terminal are refused", async () => 
   assertThrows(() => stty(pty.slave, "-echo", { rows: 5 } as never), TypeError, '"rows"');
   assertThrows(() => stty(pty.slave, "-echo -drain", { when: 9 }), RangeError, "when");
   assertEquals(stateOf(pty), before);
-  const fd = openSync("/dev/null", "r");
+  const fd = open("/dev/null", target.system.O_RDONLY);
   assertThrows(() => stty(fd, "rows 5"), c.NotATerminalError);
-  closeSync(fd);
+  close(fd);
 });

@@ -1,7 +1,7 @@
-import { closeSync, openSync } from "node:fs";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as termios from "../../mod.ts";
 import { openDevice } from "../../device/mod.ts";
+import { close, open } from "../../ffi/descriptors.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty, type Pty } from "../../pty/mod.ts";
 import { applyWords, stty } from "../../stty/mod.ts";
@@ -195,11 +195,11 @@ Deno.test(needs("a mode that the device refuses in part is not entered", linux),
 });
 
 Deno.test("a mode on a file is a NotATerminalError", () => {
-  const fd = openSync("/dev/null", "r");
+  const fd = open("/dev/null", target.system.O_RDONLY);
   try {
     assertThrows(() => raw(fd), termios.NotATerminalError, `descriptor ${fd} is not a terminal`);
   } finally {
-    closeSync(fd);
+    close(fd);
   }
 });
 
