@@ -38,6 +38,9 @@ const SPIN_MS = 0.05;
 /** A spin this long has yielded a whole time slice to some other program: the machine is busy. */
 const BUSY_MS = 1;
 const MOST_SKIPS = 255;
+/** A machine that is found busy again within this many spins is likely to stay so. */
+const STILL_BUSY_SPINS = 16;
+const STILL_BUSY_SKIPS = 4095;
 
 /** What a call returns when it would have to wait. */
 export const WOULD_BLOCK: number = -target.errno.EAGAIN;
@@ -50,6 +53,7 @@ export const WOULD_BLOCK: number = -target.errno.EAGAIN;
 export class Spinner {
   #skips = 0;
   #penalty = 0;
+  #spinsSinceBusy = Infinity;
 
   /** Repeats a call that would block. Returns its first other result, or `WOULD_BLOCK`. */
   spin(call: (fd: number, bytes: Uint8Array) => number, fd: number, bytes: Uint8Array): number {
@@ -65,8 +69,13 @@ export class Spinner {
       result = call(fd, bytes);
       took = performance.now() - start;
     } while (result === WOULD_BLOCK && took < SPIN_MS);
-    if (took >= BUSY_MS) this.#penalty = MOST_SKIPS;
-    else this.#penalty = result === WOULD_BLOCK ? Math.min(this.#penalty * 2 + 1, MOST_SKIPS) : 0;
+    if (took >= BUSY_MS) {
+      this.#penalty = this.#spinsSinceBusy < STILL_BUSY_SPINS ? STILL_BUSY_SKIPS : MOST_SKIPS;
+      this.#spinsSinceBusy = 0;
+    } else {
+      this.#penalty = result === WOULD_BLOCK ? Math.min(this.#penalty * 2 + 1, MOST_SKIPS) : 0;
+      this.#spinsSinceBusy++;
+    }
     this.#skips = this.#penalty;
     return result;
   }

@@ -47,6 +47,8 @@ export class Input {
   /** The end of input has been read, and the next call has yet to see it. */
   #isEndPending = false;
   #lastArrival = 0;
+  /** Whether the last read was of `BULK_READ` or more. */
+  #isInBulk = false;
 
   constructor(endpoint: Endpoint) {
     this.#endpoint = endpoint;
@@ -255,18 +257,39 @@ export class Input {
     // modes in force. With SIGTTIN ignored, it fails instead.
     const putSignalBack = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
     const putFlagsBack = mayBlock ? unblock(fd) : undefined;
-    let result = stop ? this.#readBytewise(into, stop) : read(fd, into);
-    if (result === WOULD_BLOCK && this.expectsBytes && !stop && !terminal.isUsers) {
-      result = this.#spinner.spin(read, fd, into);
-    }
+    const result = stop
+      ? this.#readBytewise(into, stop)
+      : terminal.isUsers
+      ? read(fd, into)
+      : this.#readEagerly(into);
     putFlagsBack?.();
     putSignalBack?.();
-    this.expectsBytes = result >= BULK_READ;
+    this.expectsBytes = this.#isInBulk = result >= BULK_READ;
     if (result > 0) return result;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
     if (isInBackground) return { kind: "time", until: performance.now() + FOREGROUND_POLL_MS };
     return this.#interpret(action, result);
   }
+
+  /** Spins for bytes that are likely to be moments away. */
+  #readEagerly(into: Uint8Array): number {
+    const { fd } = this.#endpoint;
+    // Even a non-blocking read sleeps while Linux's worker refills an empty terminal, and waking up
+    // takes longer than the refill. Asking for the count never sleeps.
+    if (this.#isInBulk && this.#countBulk() === WOULD_BLOCK) {
+      this.#spinner.spin(this.#countBulk, fd, into);
+    }
+    const result = read(fd, into);
+    return result === WOULD_BLOCK && this.expectsBytes
+      ? this.#spinner.spin(read, fd, into)
+      : result;
+  }
+
+  /** The count of waiting bytes, or `WOULD_BLOCK` if they are too few for a bulk read. */
+  readonly #countBulk = (): number => {
+    const count = readableBytes(this.#endpoint);
+    return count >= 0 && count < BULK_READ ? WOULD_BLOCK : count;
+  };
 
   #readBytewise(into: Uint8Array, stop: Stop): number {
     const { fd } = this.#endpoint;
