@@ -5,7 +5,7 @@ import type { Waiter } from "../ffi/backend/mod.ts";
 import { openWaiter } from "../ffi/system.ts";
 import { callError } from "../posix/errors.ts";
 import { listenLastSometimes, onRuntimeEnd } from "./runtime.ts";
-import { noteTurn } from "./wait.ts";
+import { afterOffThread } from "./wait.ts";
 
 export type Direction = "read" | "write";
 
@@ -89,7 +89,7 @@ class Poller {
 
   #wait(): void {
     if (this.#callbacks === 0 || this.#waiting) return;
-    this.#waiting = this.#waiter.wait().then(this.#report);
+    this.#waiting = afterOffThread(this.#waiter.wait(), this.#report);
     listenLastSometimes();
   }
 
@@ -101,7 +101,6 @@ class Poller {
 
   readonly #report = (count: number): void => {
     if (current !== this) return;
-    noteTurn();
     // A failed wait has lost its errno. It was a signal or a bad descriptor: let each find out.
     const reported = this.#waiter.collect(count);
     const ready = count < 0 ? [...this.#watched.keys()] : reported;

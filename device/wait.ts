@@ -115,22 +115,50 @@ export const SLICE_MS = 4;
 /** Reading the clock is slow, so it is read only once in this many steps. */
 export const CLOCK_INTERVAL = 16;
 
+/** A result that needs no turn comes within fewer microtasks than this. A turn comes after all. */
+const MICROTASKS_BEFORE_TURN = 8;
+/** The most trips to another thread that are made for one turn. */
+const MOST_TRIPS = 1000;
+
 let steps = 0;
 let lastTurn = 0;
 let turn: Promise<void> | undefined;
 const delayed: (() => void)[] = [];
 
-/** Notes that the event loop has just turned. */
-export function noteTurn(): void {
+/**
+ * Takes the result of a call on another thread, and notes whether the event loop turned for it. If
+ * that thread is done before Deno first looks, as is usual on one core, it has not.
+ */
+export function afterOffThread<T>(
+  result: Promise<T>,
+  then: (value: T, hasTurned: boolean) => void | Promise<void>,
+): Promise<void> {
+  let microtasks = 0;
+  const count = (): void => {
+    if (++microtasks < MICROTASKS_BEFORE_TURN) Promise.resolve().then(count);
+  };
+  count();
+  return result.then((value) => {
+    const hasTurned = microtasks === MICROTASKS_BEFORE_TURN;
+    if (hasTurned) noteTurn();
+    return then(value, hasTurned);
+  });
+}
+
+function noteTurn(): void {
   steps = 0;
   lastTurn = performance.now();
 }
 
 /** Settles after one turn of the event loop. A timer would take a whole millisecond. */
 export function nextTurn(): Promise<void> {
-  return turn ??= roundTrip().then(() => {
+  return turn ??= takeTurn(MOST_TRIPS);
+}
+
+function takeTurn(tripsLeft: number): Promise<void> {
+  return afterOffThread(roundTrip(), (_, hasTurned) => {
+    if (!hasTurned && tripsLeft > 1) return takeTurn(tripsLeft - 1);
     turn = undefined;
-    noteTurn();
     // In this very step, or a later result could slip in before them.
     for (const settle of delayed.splice(0)) settle();
   });

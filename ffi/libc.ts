@@ -194,7 +194,7 @@ export function yieldCore(): void {
   libc().sched_yield();
 }
 
-/** Settles after a trip to another thread, and so after one turn of the event loop. */
+/** Settles after a trip to another thread, which mostly takes one turn of the event loop. */
 export function roundTrip(): Promise<unknown> {
   return libc().nothingOffThread();
 }

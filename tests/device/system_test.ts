@@ -105,16 +105,47 @@ Deno.test(
   },
 );
 
+/** A `write` to a device that takes about 30 MB a second, and never less than it is given. */
+function keepingUp(device: number) {
+  return (fd: number, bytes: Uint8Array, count: bigint) => {
+    if (fd !== device) return real.write(fd, bytes, count);
+    for (const end = performance.now() + Number(count) / 30_000; performance.now() < end;);
+    return Number(count);
+  };
+}
+
 Deno.test("a long write to a device that always keeps up still lets its timeout fire", async () => {
   await using pty = rawPty();
+  using _ = replaceInLibc({ write: keepingUp(pty.slave.fd) });
+  const error = await assertRejects(() => pty.slave.write(new Uint8Array(1 << 27), { timeout: 5 }));
+  assertEquals((error as Error).name, "TimeoutError");
+});
+
+// Where the other thread is done before Deno first looks, as is usual on one core, Deno gives the
+// result with no turn of the event loop.
+
+Deno.test("a long write lets its timeout fire, even if most trips to a thread take no turn", async () => {
+  await using pty = rawPty();
+  let trips = 0;
   using _ = replaceInLibc({
-    // About 30 MB a second, and never a short write.
-    write(fd, bytes, count) {
-      if (fd !== pty.slave.fd) return real.write(fd, bytes, count);
-      for (const end = performance.now() + Number(count) / 30_000; performance.now() < end;);
-      return Number(count);
-    },
+    write: keepingUp(pty.slave.fd),
+    nothingOffThread: () => ++trips % 200 === 0 ? real.nothingOffThread() : Promise.resolve(0),
   });
   const error = await assertRejects(() => pty.slave.write(new Uint8Array(1 << 27), { timeout: 5 }));
   assertEquals((error as Error).name, "TimeoutError");
 });
+
+Deno.test(
+  needs("a loop of reads lets timers fire, even if no wait takes a turn", linux),
+  async () => {
+    await using pty = rawPty();
+    using _ = replaceInLibc({ epollWaitOffThread: () => Promise.resolve(-1) });
+    let hasFired = false;
+    const timer = setTimeout(() => hasFired = true, 1);
+    for (let i = 0; i < 100_000 && !hasFired; i++) {
+      await Promise.all([pty.slave.readExactly(1), pty.master.write("a")]);
+    }
+    clearTimeout(timer);
+    assertEquals(hasFired, true);
+  },
+);
