@@ -9,19 +9,19 @@ import { describeLibc } from "./libc.ts";
 import { linux } from "./linux/mod.ts";
 import { linuxSerial } from "./linux/serial.ts";
 
-function pick(): [System, (system: System) => SerialBackend] {
-  const host = target;
-  switch (host.os) {
-    case "linux":
-      return [linux(host), ({ settings }) => linuxSerial(host, settings)];
+function pick(): System & { readonly serial: SerialBackend } {
+  switch (target.os) {
+    case "linux": {
+      const system = linux(target);
+      return { ...system, serial: linuxSerial(target, system.settings) };
+    }
     case "darwin":
-      return [darwin(host), () => darwinSerial(host)];
+      return { ...darwin(target), serial: darwinSerial(target) };
   }
 }
 
-const [system, serialOf] = pick();
+const system = pick();
 describeLibc(system.libc);
 
-export const { settings, processes, openWaiter } = system;
+export const { settings, processes, serial, openWaiter } = system;
 export const { sessionOf, isControlling, isBackground } = system.jobs;
-export const serial: SerialBackend = serialOf(system);
