@@ -7,7 +7,7 @@ import { run } from "../support/witness.ts";
 const ROOT = new URL("../..", import.meta.url);
 
 /** The commits that count as released. */
-export const RELEASES = ["f9c1804"];
+export const RELEASES = ["f9c1804", "e1095d3"];
 
 export const git = (...args: string[]) => run("git", "-C", ROOT.pathname, ...args);
 
