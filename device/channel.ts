@@ -3,13 +3,13 @@
 import { close, makePrivate } from "../ffi/descriptors.ts";
 import { closeOffThread, getModemLines } from "../ffi/port.ts";
 import { closedError } from "../posix/check.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
+import { pendingTurn, settlesWithin } from "../runtime/event_loop.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Input } from "./input.ts";
 import { Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
-import { onRuntimeEnd } from "./runtime.ts";
 import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
-import { pendingTurn, settlesWithin } from "./wait.ts";
 
 /** How long a close waits for the system, once the device has used up its time. */
 const LAST_WAIT_MS = 200;

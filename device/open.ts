@@ -1,14 +1,16 @@
 // Opening a terminal by its path, or again by its descriptor.
 
-import { close, duplicate, open, pathOf, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { isControlling, serial, settings } from "../ffi/system.ts";
-import { target as platform } from "../platform/mod.ts";
+import { close, open, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import { serial } from "../ffi/serial.ts";
+import { settings } from "../ffi/system.ts";
+import { accessAdvice } from "../posix/access_advice.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { terminalError } from "../posix/errors.ts";
-import { CONTROLLING_PATH, openError } from "../posix/open_errors.ts";
+import { openError } from "../posix/open_errors.ts";
 import { Channel } from "./channel.ts";
 import { Device } from "./device.ts";
+import { channelOn } from "./reopen.ts";
 
 /**
  * Opens a terminal. This changes no setting, does not wait for carrier, and never makes it the
@@ -45,38 +47,7 @@ export async function openDevice(target: string | Fd): Promise<Device> {
   return new Device(channelOn(action, original));
 }
 
-/** A channel on the terminal of a descriptor that stays the caller's. */
-export function channelOn(action: string, original: number): Channel {
-  const { fd, path = `/dev/fd/${original}` } = reopen(original);
-  if (fd >= 0) return new Channel(fd, path, "terminal");
-  if (fd === -platform.errno.EBUSY) throw openError(action, path, fd);
-  // Under `su -c` the terminal can be used, but not opened.
-  const copy = duplicate(original);
-  if (copy < 0) throw openError(action, path, copy);
-  return new Channel(copy, path, "inherited");
-}
-
-/**
- * Opens a terminal, which is no master, again. The new descriptor has its own flags, so it can be
- * non-blocking where the old one is shared with a shell. `fd` is minus errno on failure.
- */
-export function reopen(original: number): { fd: number; path?: string } {
-  const name = pathOf(original);
-  const named = typeof name === "string"
-    ? { fd: open(name, TERMINAL_FLAGS), path: name }
-    : { fd: name };
-  if (named.fd >= 0 || !isControlling(original)) return named;
-  // After `su`, or in a container, our own terminal's name may be closed to us.
-  return { fd: open(CONTROLLING_PATH, TERMINAL_FLAGS), path: CONTROLLING_PATH };
-}
-
 /** Opens a path that must be a terminal. A failure leaves nothing open. */
-export function openPath(action: string, path: string): number {
-  checkPath(action, path);
-  return checkOpened(action, path, open(path, TERMINAL_FLAGS));
-}
-
-/** As `openPath`, for a path that may be a serial port, whose opening can take seconds. */
 export async function openPathAsync(action: string, path: string): Promise<number> {
   checkPath(action, path);
   const fd = serial.openOffThread ? await serial.openOffThread(path) : open(path, TERMINAL_FLAGS);
@@ -89,7 +60,7 @@ function checkPath(action: string, path: string): void {
 }
 
 function checkOpened(action: string, path: string, fd: number): number {
-  if (fd < 0) throw openError(action, path, fd);
+  if (fd < 0) throw openError(action, path, fd, accessAdvice);
   const result = settings.get(fd);
   if (typeof result !== "number") return fd;
   const error = terminalError(action, "tcgetattr", result, { fd, path });

@@ -7,9 +7,11 @@ import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { callError, DisconnectedError, terminalError } from "../posix/errors.ts";
+import { settlesWithin } from "../runtime/event_loop.ts";
 import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
+import { whileProgressing } from "./progress.ts";
 import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
-import { settlesWithin, type Wait } from "./wait.ts";
+import type { Wait } from "./wait.ts";
 
 /** How long a close waits for a device that takes nothing. */
 export const STALL_MS = 2000;
@@ -103,15 +105,12 @@ export class Output {
     const { fd } = this.#endpoint;
     // Each write reports its own failure.
     const drained = this.queue.run("close", this.drain("close")).catch(() => {});
-    let progress = "", lastProgress = 0;
-    while (!this.queue.isIdle) {
-      // Tried before it is judged: it may be this process that stood still, and not the device.
+    const push = (): number => {
       this.queue.retry();
-      const now = `${this.#written} ${unsentBytes(fd)}`;
-      if (now !== progress) [progress, lastProgress] = [now, performance.now()];
-      if (performance.now() - lastProgress >= STALL_MS) break;
-      await settlesWithin(drained, POLL_MS);
-    }
+      // The drain counts as one byte, since the hardware's own buffer has no count.
+      return this.queue.isIdle ? 0 : this.#unwritten + Math.max(unsentBytes(fd), 0) + 1;
+    };
+    for (const _ of whileProgressing(push, STALL_MS)) await settlesWithin(drained, POLL_MS);
     const stalled = !this.queue.isIdle;
     this.queue.rejectAll();
     if (stalled) this.abandon();

@@ -4,8 +4,8 @@
 import type { Waiter } from "../ffi/backend/mod.ts";
 import { openWaiter } from "../ffi/system.ts";
 import { callError } from "../posix/errors.ts";
-import { listenLastSometimes, onRuntimeEnd } from "./runtime.ts";
-import { afterOffThread } from "./wait.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
+import { afterOffThread } from "../runtime/event_loop.ts";
 
 export type Direction = "read" | "write";
 
@@ -90,7 +90,6 @@ class Poller {
   #wait(): void {
     if (this.#callbacks === 0 || this.#waiting) return;
     this.#waiting = afterOffThread(this.#waiter.wait(), this.#report);
-    listenLastSometimes();
   }
 
   #wake(): void {

@@ -4,17 +4,9 @@
 // a timeout, an abort or a close always finds it at rest, with no byte in flight.
 
 import { closedError } from "../posix/check.ts";
+import { callAt, CLOCK_INTERVAL, nextTurn, settleFairly, SLICE_MS } from "../runtime/event_loop.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
-import {
-  callAt,
-  CLOCK_INTERVAL,
-  nextTurn,
-  onAbort,
-  settleFairly,
-  SLICE_MS,
-  timeoutError,
-  type Wait,
-} from "./wait.ts";
+import { onAbort, timeoutError, type Wait } from "./wait.ts";
 
 /** What a call waits for. It may be resumed sooner, so it looks again at what it wants. */
 export type Pause =

@@ -5,8 +5,8 @@
 
 import { isControlling, settings } from "../ffi/system.ts";
 import type { Termios } from "../platform/termios.ts";
-import { type Ending, onRuntimeEnd } from "./runtime.ts";
-import { shared } from "./shared.ts";
+import { type Ending, onRuntimeEnd } from "../runtime/endings.ts";
+import { shared } from "../runtime/shared.ts";
 
 /** How often a job in the background looks whether it has the terminal. `fg` sends it no signal. */
 export const FOREGROUND_POLL_MS = 50;
@@ -67,12 +67,12 @@ let standardIds: string[] | undefined;
 /** The owner of a descriptor's terminal. It lasts at least as long as it has a mode or a device. */
 export function terminalOf(fd: number): Terminal {
   const id = idOf(fd);
-  return shared().terminals.get(id) ?? new Terminal(id);
+  return shared().terminals.get(id) as Terminal ?? new Terminal(id);
 }
 
 /** Every terminal that has a mode or an open device, of any copy of the library. */
 export function allTerminals(): Terminal[] {
-  return [...shared().terminals.values()];
+  return [...shared().terminals.values()] as Terminal[];
 }
 
 /** Runs every step even if one throws, and then throws the first error. */

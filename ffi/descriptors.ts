@@ -1,16 +1,15 @@
-// Calls on descriptors and files. Each is retried when interrupted, and gives minus errno when it
-// fails. Deno's own file API would need more permissions.
+// Calls on descriptors. Each is retried when interrupted, and returns minus errno when it fails.
 
 import { target } from "../platform/mod.ts";
 import { hostLibc, libc, orErrno, retry } from "./libc.ts";
-import { copyCString, fromCString, toCString } from "./memory.ts";
+import { fromCString, toCString } from "./memory.ts";
 
 const { EINTR, ERANGE } = target.errno;
 const { F_DUPFD_CLOEXEC, F_GETFL, F_SETFD, F_SETFL, FD_CLOEXEC, PATH_MAX } = target.system;
-const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, O_RDWR, X_OK } = target.system;
+const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDWR } = target.system;
 
 /** The most that one `read` or `write` moves, so that its result fits an `int`. */
-const MOST_BYTES = 2 ** 30;
+const MAX_TRANSFER = 2 ** 30;
 
 /** How a terminal is opened: no wait for carrier, not as the controlling one, not inherited. */
 export const TERMINAL_FLAGS: number = O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
@@ -27,7 +26,7 @@ export function close(fd: number): void {
 
 export function read(fd: number, buffer: Uint8Array): number {
   const c = libc();
-  const count = BigInt(Math.min(buffer.length, MOST_BYTES));
+  const count = BigInt(Math.min(buffer.length, MAX_TRANSFER));
   let result: number;
   do result = orErrno(c.read(fd, buffer, count)); while (result === -EINTR);
   return result;
@@ -35,7 +34,7 @@ export function read(fd: number, buffer: Uint8Array): number {
 
 export function write(fd: number, bytes: Uint8Array): number {
   const c = libc();
-  const count = BigInt(Math.min(bytes.length, MOST_BYTES));
+  const count = BigInt(Math.min(bytes.length, MAX_TRANSFER));
   let result: number;
   do result = orErrno(c.write(fd, bytes, count)); while (result === -EINTR);
   return result;
@@ -137,58 +136,4 @@ export function closeStdinAtExit(): ((on: boolean) => void) | undefined {
   cell[0] = 0;
   c.__cxa_atexit(c.closedirAddress, folder, null);
   return (on: boolean): void => void (cell[0] = on ? 0 : -1);
-}
-
-/** The names in a folder, or minus errno. */
-export function listFolder(path: string): string[] | number {
-  const c = libc();
-  const name = toCString(path);
-  // `opendir` returns an object, and making one can overwrite errno: `open` says why it failed.
-  const folder = c.opendir(name);
-  if (folder === null) {
-    const fd = open(`${path}/.`, O_RDONLY | O_CLOEXEC);
-    if (fd >= 0) close(fd);
-    return fd < 0 ? fd : -target.errno.ENOMEM;
-  }
-  const names: string[] = [];
-  for (let entry = c.readdir(folder); entry !== null; entry = c.readdir(folder)) {
-    names.push(fromCString(copyCString(entry, target.structs.dirent.d_name.offset)));
-  }
-  c.closedir(folder);
-  return names.filter((name) => name !== "." && name !== "..");
-}
-
-/** Sorts names in place, so that `ttyUSB2` comes before `ttyUSB10`. */
-export function inNaturalOrder(names: string[]): string[] {
-  return names.sort(new Intl.Collator("en", { numeric: true }).compare);
-}
-
-/** A path with every link resolved, if it exists. */
-export function realPath(path: string): string | undefined {
-  const resolved = new Uint8Array(PATH_MAX);
-  return libc().realpath(toCString(path), resolved) === null ? undefined : fromCString(resolved);
-}
-
-/** The text of a file of up to one page, such as an attribute in sysfs, or minus errno. */
-export function readSmallFile(path: string): string | number {
-  const fd = open(path, O_RDONLY | O_CLOEXEC);
-  if (fd < 0) return fd;
-  const bytes = new Uint8Array(4096);
-  const count = read(fd, bytes);
-  close(fd);
-  return count < 0 ? count : new TextDecoder().decode(bytes.subarray(0, count));
-}
-
-/** 0 if we may run this file or enter this folder, or minus errno. */
-export function checkExecutable(path: string): number {
-  const name = toCString(path);
-  return retry((c) => c.access(name, X_OK));
-}
-
-/** The name of a group, if it has one. */
-export function groupName(id: number): string | undefined {
-  const entry = libc().getgrgid(id);
-  const name = entry &&
-    new Deno.UnsafePointerView(entry).getPointer(target.structs.group.gr_name.offset);
-  return name ? fromCString(copyCString(name)) : undefined;
 }

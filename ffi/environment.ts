@@ -8,7 +8,7 @@ import { close, openPipe, read, write } from "./descriptors.ts";
 import { libc } from "./libc.ts";
 import { POINTER_SIZE, toCString } from "./memory.ts";
 import { concatenate } from "./process.ts";
-import { processes } from "./system.ts";
+import { processes } from "./process.ts";
 
 /** C strings of the form NAME=value, by name. */
 export type Environment = Map<string, Uint8Array>;

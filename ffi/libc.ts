@@ -1,29 +1,12 @@
 // Opens libc, and reads errno.
 
 import { host } from "../platform/host.ts";
-import { isSupported, target } from "../platform/mod.ts";
-import type { Abi, Libc } from "./symbols.ts";
+import { forHost, isSupported, target } from "../platform/mod.ts";
+import { darwinLibc } from "./darwin/symbols.ts";
+import { linuxLibc } from "./linux/symbols.ts";
+import type { Libc, LibcDescription } from "./symbols.ts";
 
-/** Where a system's libc is, and what is called in it. */
-export interface LibcDescription {
-  readonly path: string;
-  readonly abi: Abi;
-  /** Its symbols, in several tables, because joining them would cost start-up time. */
-  readonly tables: readonly Deno.ForeignLibraryInterface[];
-}
-
-/** The host's libc. `system.ts` sets it as it is imported, so that this file needs no system. */
-export let hostLibc: LibcDescription;
-
-export function describeLibc(description: LibcDescription): void {
-  hostLibc = description;
-}
-
-/**
- * The call at which a function gets its trampoline. It is before V8 takes note of what a call site
- * calls, so that optimized code sees only the fast function.
- */
-const FAST_FROM_CALL = 5;
+export const hostLibc: LibcDescription = forHost({ linux: linuxLibc, darwin: darwinLibc });
 
 let loaded: Libc | undefined;
 let isWhole = false;
@@ -116,41 +99,13 @@ function openLazily(): Libc {
   checkUsable();
   const binder = new Proxy({}, {
     get(_: object, name: string, bound: object): unknown {
-      const keep = (value: unknown): unknown => {
-        Object.defineProperty(bound, name, { value, configurable: true });
-        return value;
-      };
       const symbol = hostLibc.tables.find((table) => name in table)![name];
-      const isPlain = "parameters" in symbol && !symbol.nonblocking;
-      return keep(isPlain ? bindCheaply(name, symbol, keep) : bind(name, symbol));
+      const value = Deno.dlopen(hostLibc.path, { [name]: symbol }).symbols[name];
+      Object.defineProperty(bound, name, { value });
+      return value;
     },
   });
   return loaded = adopt(Object.create(binder));
-}
-
-function bind(name: string, symbol: Deno.ForeignLibraryInterface[string]): unknown {
-  return Deno.dlopen(hostLibc.path, { [name]: symbol }).symbols[name];
-}
-
-/**
- * Deno compiles a trampoline to make a function fast, which takes 0.2 ms, and 1.5 for the first. A
- * short program never earns that back, so a function gets one only once it has had a few calls.
- */
-function bindCheaply(
-  name: string,
-  symbol: Deno.ForeignFunction,
-  replace: (fast: unknown) => void,
-): unknown {
-  // A function that takes a struct gets no trampoline, and C ignores an argument too many.
-  const parameters = [...symbol.parameters, { struct: ["u8"] } as const];
-  const call = bind(name, { ...symbol, parameters }) as ((...args: unknown[]) => unknown) | null;
-  const padding = new Uint8Array(new ArrayBuffer(1));
-  let calls = 0;
-  return call && ((...args: unknown[]): unknown => {
-    // Before the call, since binding can overwrite errno.
-    if (++calls === FAST_FROM_CALL && isPermitted()) replace(bind(name, symbol));
-    return call(...args, padding);
-  });
 }
 
 /** False once the program has given up its permission. What is bound goes on working. */

@@ -13,7 +13,6 @@
  */
 
 import { allSymbols } from "./libc.ts";
-import "./system.ts";
 
 export { loadLibc, useLibc } from "./libc.ts";
 

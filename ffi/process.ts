@@ -1,10 +1,13 @@
 // Starts a child on a pty with posix_spawn. `Deno.Command` cannot give it a controlling terminal.
 
-import { target } from "../platform/mod.ts";
-import type { Launch } from "./backend/process.ts";
+import { forHost, target } from "../platform/mod.ts";
+import type { Launch, ProcessBackend } from "./backend/process.ts";
+import { darwinProcess } from "./darwin/process.ts";
 import { libc, retry } from "./libc.ts";
+import { linuxProcess } from "./linux/process.ts";
 import { INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
-import { processes } from "./system.ts";
+
+export const processes: ProcessBackend = forHost({ linux: linuxProcess, darwin: darwinProcess });
 
 /** Starts a session leader with default signals and only its terminal open. Its pid, or -errno. */
 export function spawnOnTerminal(launch: Launch): number {

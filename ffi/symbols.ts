@@ -10,6 +10,16 @@ export interface Abi {
   readonly padsVariadics: boolean;
   /** What ends the names of the functions whose structs hold an inode. */
   readonly inodeSuffix: string;
+  /** The function that sets the calling thread's signal mask. */
+  readonly sigmaskName: string;
+}
+
+/** Where a system's libc is, and what is called in it. */
+export interface LibcDescription {
+  readonly path: string;
+  readonly abi: Abi;
+  /** Its symbols, in several tables, because joining them would cost start-up time. */
+  readonly tables: readonly Deno.ForeignLibraryInterface[];
 }
 
 /** The loaded functions: the common ones, and a system's own table `S`. */
@@ -40,7 +50,8 @@ export function offThread<const P extends Parameter[]>(
   return { name, parameters, result: "i32", nonblocking: true };
 }
 
-export function commonSymbols({ errnoName, requestType, padsVariadics, inodeSuffix }: Abi) {
+export function commonSymbols(abi: Abi) {
+  const { errnoName, requestType, padsVariadics, inodeSuffix, sigmaskName } = abi;
   const fillers = padsVariadics ? Array<"i32">(6).fill("i32") : [];
   return {
     errnoLocation: { ...pointer(), name: errnoName },
@@ -94,7 +105,7 @@ export function commonSymbols({ errnoName, requestType, padsVariadics, inodeSuff
     raise: int("i32"),
     sigaction: int("i32", "buffer", "buffer"),
     siginterruptAddress: { type: "pointer", name: "siginterrupt" },
-    pthread_sigmask: int("i32", "buffer", "buffer"),
+    pthread_sigmask: { ...int("i32", "buffer", "buffer"), name: sigmaskName },
     sigpending: int("buffer"),
     sigemptyset: int("buffer"),
     sigfillset: int("buffer"),

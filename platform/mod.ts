@@ -24,6 +24,13 @@ export const isSupported: boolean = match !== undefined;
 /** The host's table. An unsupported system borrows one, so that the import succeeds there. */
 export const target: Target = match ?? linux("x86_64");
 
+/** Calls the function for the host's system. A new system is a type error at each use of this. */
+export function forHost<T>(
+  bySystem: { linux(target: LinuxTarget): T; darwin(target: DarwinTarget): T },
+): T {
+  return target.os === "linux" ? bySystem.linux(target) : bySystem.darwin(target);
+}
+
 type Group = "iflag" | "oflag" | "cflag" | "lflag" | "cc" | "other";
 
 /** The public constants, typed so that one which some system lacks is optional. */

@@ -1,15 +1,15 @@
 // A child process, from its start until it is reaped.
 
 import { release, whenReady } from "../device/poller.ts";
-import { onRuntimeEnd } from "../device/runtime.ts";
-import { sleep } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
 import { nap } from "../ffi/libc.ts";
 import { reap } from "../ffi/process.ts";
+import { processes } from "../ffi/process.ts";
 import { sendSignal, SIGNALS } from "../ffi/signals.ts";
-import { processes } from "../ffi/system.ts";
 import { keyOf, target } from "../platform/mod.ts";
 import { callError } from "../posix/errors.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
+import { sleep } from "../runtime/event_loop.ts";
 
 /** How often to look for the end of a child, where the system has no descriptor for it. */
 const POLL_MS = 10;

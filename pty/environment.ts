@@ -1,7 +1,7 @@
 // A child's environment: ours, made to describe the child's situation, and then the caller's wishes.
 
-import { realPath } from "../ffi/descriptors.ts";
 import { type Environment, environment } from "../ffi/environment.ts";
+import { realPath } from "../ffi/files.ts";
 import { fromCString, toCString } from "../ffi/memory.ts";
 import { checkCString, escapeControls, wrongType } from "../posix/check.ts";
 import { callError } from "../posix/errors.ts";

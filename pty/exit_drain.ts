@@ -2,9 +2,9 @@
 // child waits for that when it changes mode or exits, and its last close of the slave discards it.
 
 import type { Channel } from "../device/channel.ts";
-import { onRuntimeEnd } from "../device/runtime.ts";
 import { close } from "../ffi/descriptors.ts";
 import { isAlive } from "../ffi/process.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
 import type { Child } from "./child.ts";
 
 /** How far a child can run ahead of its reader, about as far as Linux lets it. */

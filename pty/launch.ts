@@ -1,6 +1,6 @@
 // Checks what is to be run, finds it and starts it.
 
-import { checkExecutable, readSmallFile } from "../ffi/descriptors.ts";
+import { checkExecutable, readSmallFile } from "../ffi/files.ts";
 import { spawnOnTerminal } from "../ffi/process.ts";
 import { target } from "../platform/mod.ts";
 import { checkCString, checkOptional, show, wrongType } from "../posix/check.ts";

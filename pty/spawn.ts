@@ -2,10 +2,10 @@
 
 import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import { settlesWithin } from "../device/wait.ts";
 import { close } from "../ffi/descriptors.ts";
+import { processes } from "../ffi/process.ts";
 import { SIGNALS } from "../ffi/signals.ts";
-import { processes, settings } from "../ffi/system.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { checkNoRate, edited, getAttributes, setVerified } from "../posix/attributes.ts";
@@ -13,6 +13,7 @@ import { checkOptions, checkWord } from "../posix/check.ts";
 import { checkedSize, tcsetwinsize, type WinSizeInit } from "../posix/control.ts";
 import { callError } from "../posix/errors.ts";
 import { checkTermios } from "../posix/termios.ts";
+import { settlesWithin } from "../runtime/event_loop.ts";
 import { Child } from "./child.ts";
 import { drainUntilExit } from "./exit_drain.ts";
 import { checkProgram, launch } from "./launch.ts";

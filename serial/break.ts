@@ -5,9 +5,9 @@
 
 import type { Channel } from "../device/channel.ts";
 import type { Steps } from "../device/queue.ts";
-import { onRuntimeEnd } from "../device/runtime.ts";
 import { setBreakState, unsentBytes } from "../ffi/port.ts";
 import { settings } from "../ffi/system.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
 import { driverError } from "./driver.ts";
 
 export class Break {

@@ -3,7 +3,7 @@
 import type { Endpoint } from "../device/endpoint.ts";
 import type { Change, Counters, Rs485 } from "../ffi/backend/serial.ts";
 import { getModemLines, setModemLines } from "../ffi/port.ts";
-import { serial } from "../ffi/system.ts";
+import { serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
 import { rejectedError } from "../posix/attributes.ts";
 import { callError, DisconnectedError, nameOf, terminalError } from "../posix/errors.ts";

@@ -1,6 +1,7 @@
 // Sets a port's rate, format and flow control: exactly, or as nearly as its driver will.
 
-import { serial, settings } from "../ffi/system.ts";
+import { serial } from "../ffi/serial.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { findRejected, getAttributes, rejectedError, setVerified } from "../posix/attributes.ts";

@@ -1,6 +1,6 @@
 // Listing the machine's serial ports.
 
-import { serial } from "../ffi/system.ts";
+import { serial } from "../ffi/serial.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { callError } from "../posix/errors.ts";
 

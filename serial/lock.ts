@@ -1,12 +1,12 @@
 // Locks a port in both ways that other tools respect: `flock`, which picocom and pyserial ask for,
 // and TIOCEXCL, with which the kernel refuses further opens.
 
-import { onRuntimeEnd } from "../device/runtime.ts";
 import { setExclusive, setLocked } from "../ffi/port.ts";
-import { serial } from "../ffi/system.ts";
+import { serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
 import { terminalError } from "../posix/errors.ts";
 import { busyError } from "../posix/open_errors.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
 import type { Port } from "./driver.ts";
 
 const { EAGAIN, EBUSY } = target.errno;

@@ -1,14 +1,15 @@
 // Following the serial ports as they come and go.
 
 import { release, whenReady, withdraw } from "../device/poller.ts";
-import { onRuntimeEnd } from "../device/runtime.ts";
-import { callAt, checkSignal } from "../device/wait.ts";
+import { checkSignal } from "../device/wait.ts";
 import type { PortWatch, Scan } from "../ffi/backend/serial.ts";
-import { serial } from "../ffi/system.ts";
+import { serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { checkOptions } from "../posix/check.ts";
 import { callError } from "../posix/errors.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
+import { callAt } from "../runtime/event_loop.ts";
 
 /** A port that has come or gone. */
 export interface PortEvent {

@@ -2,11 +2,10 @@
 
 import { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import { channelOn, openPath } from "../device/open.ts";
-import { getFlags, isTerminal, slaveOf } from "../ffi/descriptors.ts";
+import { channelOn } from "../device/reopen.ts";
+import { close, getFlags, isTerminal, open, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { target } from "../platform/mod.ts";
-import { TermiosError } from "../posix/errors.ts";
-import { CONTROLLING_PATH } from "../posix/open_errors.ts";
+import { CONTROLLING_PATH, openError } from "../posix/open_errors.ts";
 
 /**
  * Opens the user's terminal, even when stdin is a pipe. That is the controlling terminal, or where
@@ -29,14 +28,15 @@ export function openTerminal(): Device {
 
 export function openUsersChannel(): Channel {
   const action = "open the terminal";
-  try {
-    return new Channel(openPath(action, CONTROLLING_PATH), CONTROLLING_PATH, "terminal");
-  } catch (error) {
-    if (!(error instanceof TermiosError)) throw error;
-    const { O_ACCMODE, O_RDWR } = target.system;
-    const streams = [0, 2, 1].filter((fd) => isTerminal(fd) && slaveOf(fd) === undefined);
-    if (streams.length === 0) throw error;
-    const twoWay = streams.find((fd) => (getFlags(fd) & O_ACCMODE) === O_RDWR);
-    return channelOn(action, twoWay ?? streams[0]);
+  const fd = open(CONTROLLING_PATH, TERMINAL_FLAGS);
+  if (isTerminal(fd)) return new Channel(fd, CONTROLLING_PATH, "terminal");
+  // A sandbox may bind another device, such as /dev/null, to that name.
+  if (fd >= 0) close(fd);
+  const streams = [0, 2, 1].filter((fd) => isTerminal(fd) && slaveOf(fd) === undefined);
+  if (streams.length === 0) {
+    throw openError(action, CONTROLLING_PATH, fd < 0 ? fd : -target.errno.ENXIO);
   }
+  const { O_ACCMODE, O_RDWR } = target.system;
+  const twoWay = streams.find((fd) => (getFlags(fd) & O_ACCMODE) === O_RDWR);
+  return channelOn(action, twoWay ?? streams[0]);
 }

@@ -6,13 +6,13 @@
 // them a last resort. They count only while a mode is in force, since at other times they would
 // undo a later change, or stop a job in the background.
 
-import { isWorker, onRuntimeEnd } from "../device/runtime.ts";
-import { singleton } from "../device/shared.ts";
 import { closeStdinAtExit } from "../ffi/descriptors.ts";
 import { isBackground, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { isSame } from "../posix/attributes.ts";
+import { isWorker, onRuntimeEnd } from "../runtime/endings.ts";
+import { singleton } from "../runtime/shared.ts";
 
 const { ECHO, ICANON, IEXTEN } = target.lflag;
 const { ICRNL, IXON } = target.iflag;

@@ -1,10 +1,7 @@
 // Lending a terminal or a port to another program.
 
 import { openChannels } from "../device/channel.ts";
-import { onRuntimeEnd } from "../device/runtime.ts";
-import { useSingleton } from "../device/shared.ts";
 import { allTerminals, runAll, type Terminal, terminalOf } from "../device/terminal.ts";
-import { sleep } from "../device/wait.ts";
 import { checkSupported } from "../ffi/libc.ts";
 import {
   hasChildInJob,
@@ -16,6 +13,9 @@ import {
 } from "../ffi/signals.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
+import { sleep } from "../runtime/event_loop.ts";
+import { useSingleton } from "../runtime/shared.ts";
 import { GIVE_UP_MS } from "./mode_state.ts";
 import { stepOutOfModes } from "./modes.ts";
 

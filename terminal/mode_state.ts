@@ -1,7 +1,7 @@
 // One mode on one terminal: what it changes, and the calls that undo and redo that.
 
 import { unblock, WOULD_BLOCK } from "../device/endpoint.ts";
-import { reopen } from "../device/open.ts";
+import { reopen } from "../device/reopen.ts";
 import type { Reason, StackedMode, Terminal } from "../device/terminal.ts";
 import { close, duplicate, getFlags, slaveOf, write } from "../ffi/descriptors.ts";
 import { bindNow, nap } from "../ffi/libc.ts";

@@ -2,13 +2,14 @@
 
 import type { Channel } from "../device/channel.ts";
 import { PARKED, type Steps } from "../device/queue.ts";
-import { checkWait, isTimeout, sleep, timeoutError, type Wait } from "../device/wait.ts";
+import { checkWait, isTimeout, timeoutError, type Wait } from "../device/wait.ts";
 import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { getAttributes, whenOf } from "../posix/attributes.ts";
 import { checkType } from "../posix/check.ts";
 import { cfmakecbreak } from "../posix/termios.ts";
+import { sleep } from "../runtime/event_loop.ts";
 import { openUsersChannel } from "./controlling.ts";
 import { type Command, LineEditor } from "./line_editor.ts";
 import { type Mode, startMode, stepOutOfModes } from "./modes.ts";

@@ -1,9 +1,6 @@
 // Leaving the modes at a signal, and stopping the job.
 
-import { mayBeWatched } from "../device/runtime.ts";
-import { singleton, useSingleton } from "../device/shared.ts";
 import { allTerminals } from "../device/terminal.ts";
-import { sleep } from "../device/wait.ts";
 import { close, open, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { bindNow, nap } from "../ffi/libc.ts";
 import {
@@ -19,6 +16,9 @@ import {
 import { isBackground } from "../ffi/system.ts";
 import { checkWord, wrongType } from "../posix/check.ts";
 import { CONTROLLING_PATH } from "../posix/open_errors.ts";
+import { mayBeWatched } from "../runtime/endings.ts";
+import { sleep } from "../runtime/event_loop.ts";
+import { singleton, useSingleton } from "../runtime/shared.ts";
 import { stepOutOfModes } from "./modes.ts";
 
 /** No program can catch the first two, and Deno keeps the rest. */

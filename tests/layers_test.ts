@@ -7,6 +7,7 @@ const ROWS = [
   ["cli", "examples", "web-serial", "serialport"],
   ["terminal", "serial", "pty"],
   ["device", "stty"],
+  ["runtime"],
   ["posix"],
   ["ffi"],
   ["constants"],
@@ -59,7 +60,8 @@ function faultsOf(path: string, source: string): string[] {
   const calls = /\b(libc|orErrno|ioctl)(<\w+>)?\(|(?<![.\w])retry\(|\bDeno\.(dlopen|Unsafe)/;
   if (isAboveFfi && calls.test(code)) faults.push(`${path} calls libc`);
   // The words of stty, and its saved strings, are each system's own by definition.
-  const mayPick = path === "ffi/system.ts" || ["platform", "stty"].includes(folderOf(path));
+  const mayPick = ["platform", "stty"].includes(folderOf(path)) ||
+    (folderOf(path) === "ffi" && /\bforHost\(/.test(code));
   const picks = /\btarget\.os\b|"(\.\.?\/|ffi\/)+(linux|darwin)\//;
   if (!mayPick && picks.test(code)) faults.push(`${path} picks a system`);
   return faults;
@@ -116,7 +118,7 @@ for (
     ["device/a.ts", `import { a } from "node:fs";`, "dependency"],
     ["device/a.ts", `import { a } from "../tools/suite.ts";`, "no layer"],
     ["device/a.ts", "await import(`../${name}/mod.ts`);", "computed name"],
-    ["ffi/system.ts", `await import("./linux/serial.ts");`, "imports late"],
+    ["ffi/system.ts", `await import("./serial.ts");`, "imports late"],
     ["extras/a.ts", "", "no layer"],
     ["platform/mod.ts", `const os = Deno.build.os;`, "reads Deno.build"],
     ["device/a.ts", "libc().close(0);", "calls libc"],

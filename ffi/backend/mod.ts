@@ -1,14 +1,12 @@
 // What a system's folder must give. In every backend, a failed call's result is minus errno.
 
 import type { Termios } from "../../platform/termios.ts";
-import type { LibcDescription } from "../libc.ts";
-import type { ProcessBackend } from "./process.ts";
 
 export interface System {
-  readonly libc: LibcDescription;
   readonly settings: SettingsBackend;
   readonly jobs: JobsBackend;
-  readonly processes: ProcessBackend;
+  /** The words that this process was started with, its own name first. */
+  commandLine(): string[];
   openWaiter(): Waiter | number;
 }
 

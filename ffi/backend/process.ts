@@ -13,8 +13,6 @@ export interface Launch {
 }
 
 export interface ProcessBackend {
-  /** The words that this process was started with, its own name first. */
-  commandLine(): string[];
   /** The address of `environ`. */
   environ(): Deno.PointerObject;
   /** Where the system can, opens a non-blocking pipe that no child inherits, even for a moment. */

@@ -5,14 +5,7 @@ import type { DarwinTarget } from "../../platform/mod.ts";
 import { close } from "../descriptors.ts";
 import { retry } from "../libc.ts";
 import { Struct } from "../memory.ts";
-import { int, type Libc } from "../symbols.ts";
-
-export const KQUEUE_SYMBOLS = {
-  kqueue: int(),
-  kevent: int("i32", "buffer", "i32", "buffer", "i32", "buffer"),
-} as const;
-
-type C = Libc<typeof KQUEUE_SYMBOLS>;
+import type { DarwinLibc } from "./symbols.ts";
 
 export interface Kqueue {
   readonly fd: number;
@@ -29,14 +22,14 @@ export function openKqueue(
   ident: number,
   notes: number,
 ): Kqueue | number {
-  const fd = retry((c: C) => c.kqueue());
+  const fd = retry((c: DarwinLibc) => c.kqueue());
   if (fd < 0) return fd;
   const event = new Struct(kevent), noWait = new Struct(timespec);
 
   function change(flags: number, fflags: number): number {
     event.set(kevent.ident, ident).set(kevent.filter, filter)
       .set(kevent.flags, flags).set(kevent.fflags, fflags);
-    return retry((c: C) => c.kevent(fd, event.bytes, 1, null, 0, null));
+    return retry((c: DarwinLibc) => c.kevent(fd, event.bytes, 1, null, 0, null));
   }
 
   const result = change(system.EV_ADD | system.EV_CLEAR, notes);
@@ -44,6 +37,7 @@ export function openKqueue(
   return result < 0 ? result : {
     fd,
     trigger: (): void => void change(0, system.NOTE_TRIGGER),
-    clear: (): void => void retry((c: C) => c.kevent(fd, null, 0, event.bytes, 1, noWait.bytes)),
+    clear: (): void =>
+      void retry((c: DarwinLibc) => c.kevent(fd, null, 0, event.bytes, 1, noWait.bytes)),
   };
 }

@@ -1,4 +1,4 @@
-// macOS: its libc, and its ways with a terminal's settings and with waiting.
+// macOS's backends for a terminal's settings and for waiting.
 
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
@@ -13,51 +13,18 @@ import {
   write,
 } from "../descriptors.ts";
 import { libc, nap, retry } from "../libc.ts";
-import { INT, Struct } from "../memory.ts";
+import { copyCStrings, fromCString, INT, Struct } from "../memory.ts";
 import { setModemLines } from "../port.ts";
-import { type Abi, commonSymbols, int, type Libc, offThread } from "../symbols.ts";
 import { control, jobControl, plain } from "../termios.ts";
-import { KQUEUE_SYMBOLS, openKqueue } from "./kqueue.ts";
-import { darwinProcess, PROCESS_SYMBOLS } from "./process.ts";
-
-function symbolsOf({ inodeSuffix }: Abi) {
-  return {
-    ...KQUEUE_SYMBOLS,
-    tcgetsid: int("i32"),
-    // The plain `select` refuses descriptors above 1023.
-    selectOffThread: offThread(
-      "select$DARWIN_EXTSN",
-      "i32",
-      "buffer",
-      "buffer",
-      "buffer",
-      "buffer",
-    ),
-    // For serial ports.
-    stat: { ...int("buffer", "buffer"), name: `stat${inodeSuffix}` },
-    openOffThread: offThread("open", "buffer", "i32"),
-  } as const;
-}
-
-export type DarwinLibc = Libc<ReturnType<typeof symbolsOf>>;
+import { openKqueue } from "./kqueue.ts";
+import type { DarwinLibc } from "./symbols.ts";
 
 export function darwin(target: DarwinTarget): System {
-  const isArm = target.arch === "aarch64";
-  // On Intel Macs the plain names are the versions for 32-bit inodes, with other layouts.
-  const inodeSuffix = isArm ? "" : "$INODE64";
-  const abi = {
-    errnoName: "__error",
-    requestType: "u64",
-    padsVariadics: isArm,
-    inodeSuffix,
-  } as const;
-  const tables = [commonSymbols(abi), symbolsOf(abi), PROCESS_SYMBOLS];
   const jobs = jobControl((fd) => retry((c: DarwinLibc) => c.tcgetsid(fd)));
   return {
-    libc: { path: "/usr/lib/libSystem.B.dylib", abi, tables },
     settings: darwinSettings(target, jobs),
     jobs,
-    processes: darwinProcess(target),
+    commandLine: (): string[] => copyCStrings(libc<DarwinLibc>()._NSGetArgv()!).map(fromCString),
     openWaiter: (): Waiter | number => darwinWaiter(target),
   };
 }

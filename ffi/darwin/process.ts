@@ -4,16 +4,8 @@
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Launch, ProcessBackend } from "../backend/process.ts";
 import { libc, nap } from "../libc.ts";
-import { copyCStrings, fromCString } from "../memory.ts";
-import { type Libc, pointer } from "../symbols.ts";
 import { openKqueue } from "./kqueue.ts";
-
-export const PROCESS_SYMBOLS = {
-  _NSGetArgv: pointer(),
-  _NSGetEnviron: pointer(),
-} as const;
-
-type C = Libc<typeof PROCESS_SYMBOLS>;
+import type { DarwinLibc } from "./symbols.ts";
 
 /** The longest wait for the shell to open the terminal, which takes it a few milliseconds. */
 const ATTACH_MS = 1000;
@@ -24,8 +16,7 @@ const EQUALS_SIGN = 0x3d;
 export function darwinProcess(target: DarwinTarget): ProcessBackend {
   const { system } = target;
   return {
-    commandLine: (): string[] => copyCStrings(libc<C>()._NSGetArgv()!).map(fromCString),
-    environ: (): Deno.PointerObject => libc<C>()._NSGetEnviron()!,
+    environ: (): Deno.PointerObject => libc<DarwinLibc>()._NSGetEnviron()!,
     spawnFlags: system.POSIX_SPAWN_CLOEXEC_DEFAULT,
     openFlags: system.O_NOCTTY,
     inheritable: (): number[] => [],

@@ -3,21 +3,14 @@
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { PortInfo } from "../../platform/port_info.ts";
 import type { Change, PortWatch, Scan, SerialBackend } from "../backend/serial.ts";
-import {
-  close,
-  inNaturalOrder,
-  ioctl,
-  listFolder,
-  open,
-  realPath,
-  TERMINAL_FLAGS,
-} from "../descriptors.ts";
+import { close, ioctl, open, TERMINAL_FLAGS } from "../descriptors.ts";
+import { inNaturalOrder, listFolder, realPath } from "../files.ts";
 import { libc, retry } from "../libc.ts";
 import { INT, Struct, toCString } from "../memory.ts";
 import { getModemLines } from "../port.ts";
 import { registeredPorts } from "./iokit.ts";
 import { openKqueue } from "./kqueue.ts";
-import type { DarwinLibc } from "./mod.ts";
+import type { DarwinLibc } from "./symbols.ts";
 
 export function darwinSerial(target: DarwinTarget): SerialBackend {
   const { errno, structs, system } = target;

@@ -1,53 +1,26 @@
-// Linux: its libc, and its ways with a terminal's settings and with waiting.
+// Linux's backends for a terminal's settings and for waiting.
 
 import type { LinuxTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
 import type { SettingsBackend, System, Waiter } from "../backend/mod.ts";
 import { close, ioctl, read, terminalPathOf, write } from "../descriptors.ts";
+import { readSmallFile } from "../files.ts";
 import { libc, nap, orErrno, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import { commonSymbols, int, type Libc, offThread, pointer } from "../symbols.ts";
 import { createCodec, jobControl, plain } from "../termios.ts";
-import { linuxProcess, PROCESS_SYMBOLS } from "./process.ts";
-
-const SYMBOLS = {
-  epoll_create1: int("i32"),
-  epoll_ctl: int("i32", "i32", "i32", "buffer"),
-  epollWaitOffThread: offThread("epoll_wait", "i32", "buffer", "i32", "i32"),
-  eventfd: int("u32", "i32"),
-  poll: int("buffer", "usize", "i32"),
-
-  // For serial ports.
-  inotify_init1: int("i32"),
-  inotify_add_watch: int("i32", "buffer", "u32"),
-  geteuid: int(),
-  getegid: int(),
-  getgroups: int("i32", "buffer"),
-  getgrouplist: int("pointer", "u32", "buffer", "buffer"),
-  getpwuid: pointer("u32"),
-  // From glibc 2.28.
-  statx: { ...int("i32", "buffer", "i32", "u32", "buffer"), optional: true },
-} as const;
-
-export type LinuxLibc = Libc<typeof SYMBOLS>;
+import type { LinuxLibc } from "./symbols.ts";
 
 export function linux(target: LinuxTarget): System {
-  // The kernel reads 32 bits of an ioctl's request, and a narrow number is quicker to pass.
-  const abi = {
-    errnoName: "__errno_location",
-    requestType: "u32",
-    padsVariadics: false,
-    inodeSuffix: "",
-  } as const;
-  const tables = [commonSymbols(abi), SYMBOLS, PROCESS_SYMBOLS];
   const session = new Struct(INT);
   return {
-    libc: { path: "libc.so.6", abi, tables },
     settings: linuxSettings(target),
     // Once any device has answered EINVAL, glibc's `tcgetsid` guesses from the foreground group for
     // the rest of the process's life, so the kernel is asked directly.
     jobs: jobControl((fd) => ioctl(fd, target.system.TIOCGSID, session.bytes) || session.get(INT)),
-    processes: linuxProcess(target),
+    commandLine(): string[] {
+      const text = readSmallFile("/proc/self/cmdline");
+      return typeof text === "string" ? text.split("\0").slice(0, -1) : [];
+    },
     openWaiter: () => linuxWaiter(target),
   };
 }

@@ -3,17 +3,11 @@
 import { type LinuxTarget, target } from "../../platform/mod.ts";
 import type { PortInfo } from "../../platform/port_info.ts";
 import type { PortWatch, Scan } from "../backend/serial.ts";
-import {
-  close,
-  inNaturalOrder,
-  listFolder,
-  read,
-  readSmallFile,
-  realPath,
-} from "../descriptors.ts";
+import { close, read } from "../descriptors.ts";
+import { inNaturalOrder, listFolder, readSmallFile, realPath } from "../files.ts";
 import { retry } from "../libc.ts";
 import { fromCString, Struct, toCString } from "../memory.ts";
-import type { LinuxLibc } from "./mod.ts";
+import type { LinuxLibc } from "./symbols.ts";
 
 /** Ports with no hardware of their own: Bluetooth, and the gadget side of USB. */
 const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;

@@ -7,8 +7,8 @@ import type { Change, Counters, Permissions, Rs485, SerialBackend } from "../bac
 import { ioctl, terminalPathOf } from "../descriptors.ts";
 import { libc, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import type { LinuxLibc } from "./mod.ts";
 import { portsInSysfs, watchNodes } from "./ports.ts";
+import type { LinuxLibc } from "./symbols.ts";
 
 const MOST_GROUPS = 65536;
 

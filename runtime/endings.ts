@@ -2,7 +2,7 @@
 // closes its own files and kills its own children, but knows nothing of what FFI has opened.
 
 import { isPermitted } from "../ffi/libc.ts";
-import { processes } from "../ffi/system.ts";
+import { commandLine } from "../ffi/system.ts";
 import { shared, singleton } from "./shared.ts";
 
 /** Why things are being undone: the runtime ends, or it will unless a listener handles an error. */
@@ -80,7 +80,7 @@ export function isWorker(): boolean {
 export function mayBeWatched(): boolean {
   // Reading them would bring up a prompt, if the program has given up its permission.
   if (!isPermitted()) return false;
-  const words = processes.commandLine().slice(1);
+  const words = commandLine().slice(1);
   // Setting `process.title` wipes the words out.
   if (words[0] === "") return true;
   const ownArguments = words.indexOf(Deno.args[0], words.length - Deno.args.length);

@@ -4,8 +4,7 @@
 // So a later version only ever adds to this record, and to `Cleanup`, `Terminal` and what those
 // name. It raises `VERSION` when it does, and uses its additions only where they are present.
 
-import type { Cleanup } from "./runtime.ts";
-import type { Terminal } from "./terminal.ts";
+import type { Cleanup } from "./endings.ts";
 
 const KEY = Symbol.for("@tty/termios");
 const VERSION = 1;
@@ -14,7 +13,7 @@ export interface Shared {
   /** The version of the copy that made the record. */
   readonly version: number;
   /** The owner of each terminal that is in use, by a name that all its descriptors share. */
-  readonly terminals: Map<string, Terminal>;
+  readonly terminals: Map<string, unknown>;
   /** What to do when the runtime ends, oldest first. */
   readonly cleanups: Set<Cleanup>;
   /** What the runtime has only one of, by name, with the count of those who use it. */
