@@ -31,7 +31,7 @@ async function run(args: readonly string[]): Promise<number | void> {
     case "ports":
       return (await import("./ports.ts")).ports(request);
     case "monitor":
-      return (await import("./monitor.ts")).monitor(request);
+      return (await import("./monitor/mod.ts")).monitor(request);
   }
 }
 

@@ -1,7 +1,7 @@
 import { assertEquals, assertNotMatch } from "@std/assert";
-import { TextView } from "../../cli/text_view.ts";
-import { addTimestamps } from "../../cli/timestamps.ts";
-import { HexView, type View } from "../../cli/views.ts";
+import { TextView } from "../../cli/monitor/text_view.ts";
+import { addTimestamps } from "../../cli/monitor/timestamps.ts";
+import { HexView, type View } from "../../cli/monitor/views.ts";
 import { seeded } from "../support/random.ts";
 
 const utf8 = (text: string) => new TextEncoder().encode(text);

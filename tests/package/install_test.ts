@@ -78,7 +78,7 @@ Deno.test("deno compile embeds the parts of the command that are loaded late", a
   project.env.DENORT_BIN = Deno.execPath();
   await project.run(deno("compile", "--allow-ffi", "--output=cli", "../termios/cli/main.ts"));
   const binary = Buffer.from(Deno.readFileSync(`${project.cwd}/cli`).buffer);
-  for (const path of ["cli/settings.ts", "cli/ports.ts", "cli/monitor.ts", "device/open.ts"]) {
+  for (const path of ["cli/settings.ts", "cli/ports.ts", "cli/monitor/mod.ts", "device/open.ts"]) {
     const source = Deno.readFileSync(`${project.parent}/termios/${path}`);
     assert(binary.includes(source), `${path} is left out`);
   }

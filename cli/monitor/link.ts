@@ -1,13 +1,13 @@
 // A serial port that is opened again when it returns from being unplugged.
 
-import { DisconnectedError, NotATerminalError } from "../mod.ts";
+import { DisconnectedError, NotATerminalError } from "../../mod.ts";
 import {
   openSerial,
   type SerialOptions,
   type SerialPort,
   type SerialSettings,
-} from "../serial/mod.ts";
-import { pause } from "./output.ts";
+} from "../../serial/mod.ts";
+import { pause } from "../output.ts";
 import { isListed, mayPass, RETRY_MILLISECONDS, waitForPort } from "./wait_for_port.ts";
 
 type Notify = (text: string) => Promise<void>;

@@ -1,7 +1,7 @@
 // What monitor prints: the device's bytes on stdout, and its own notices on stderr.
 
 import { fromByteString, toByteString } from "./byte_strings.ts";
-import { escapeControls, write } from "./output.ts";
+import { escapeControls, write } from "../output.ts";
 import { TextView } from "./text_view.ts";
 import { addTimestamps } from "./timestamps.ts";
 import { ExactView, HexView, type View } from "./views.ts";

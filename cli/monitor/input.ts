@@ -1,6 +1,6 @@
 // Reading standard input.
 
-import { failure, pause, wouldBlock } from "./output.ts";
+import { failure, pause, wouldBlock } from "../output.ts";
 
 const BUFFER_BYTES = 16384;
 

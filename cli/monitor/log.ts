@@ -1,6 +1,6 @@
 // The file of monitor --log.
 
-import { failure, quote } from "./output.ts";
+import { failure, quote } from "../output.ts";
 
 /** Refuses without asking: Deno's prompt would eat piped input, and hangs in raw mode. */
 export function checkLogPermission(path: string): void {

@@ -1,8 +1,8 @@
 // The commands behind Ctrl-T.
 
-import { DisconnectedError } from "../mod.ts";
+import { DisconnectedError } from "../../mod.ts";
 import type { Link } from "./link.ts";
-import { messageOf, quote } from "./output.ts";
+import { messageOf, quote } from "../output.ts";
 import type { Screen } from "./screen.ts";
 import type { Sender } from "./sender.ts";
 

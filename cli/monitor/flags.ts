@@ -1,8 +1,8 @@
 // The values of monitor's flags, checked.
 
-import type { SerialSettings } from "../serial/mod.ts";
-import type { Request } from "./arguments.ts";
-import { quote } from "./output.ts";
+import type { SerialSettings } from "../../serial/mod.ts";
+import type { Request } from "../arguments.ts";
+import { quote } from "../output.ts";
 import type { SenderOptions } from "./sender.ts";
 
 type Flags = Request["flags"];

@@ -1,15 +1,15 @@
 // The command monitor: keys or piped input go to a serial port, and its bytes to the screen.
 
-import { cfmakeraw } from "../mod.ts";
-import { enterMode, type Mode, raw, restoreOnSignals } from "../terminal/mod.ts";
-import type { Request } from "./arguments.ts";
+import { cfmakeraw } from "../../mod.ts";
+import { enterMode, type Mode, raw, restoreOnSignals } from "../../terminal/mod.ts";
+import type { Request } from "../arguments.ts";
 import { readInput } from "./input.ts";
 import { readKeys } from "./keyboard.ts";
 import { Link } from "./link.ts";
 import { checkLogPermission, Log } from "./log.ts";
-import { portSettings, senderOptions } from "./monitor_flags.ts";
-import { pause } from "./output.ts";
-import { readerGone } from "./reader.ts";
+import { portSettings, senderOptions } from "./flags.ts";
+import { pause } from "../output.ts";
+import { readerGone } from "../reader.ts";
 import { Screen } from "./screen.ts";
 import { Sender } from "./sender.ts";
 

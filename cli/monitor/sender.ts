@@ -2,7 +2,7 @@
 
 import { fromByteString, toByteString } from "./byte_strings.ts";
 import type { Link } from "./link.ts";
-import { pause } from "./output.ts";
+import { pause } from "../output.ts";
 import type { Screen } from "./screen.ts";
 
 export interface SenderOptions {

@@ -1,13 +1,13 @@
 // Opens a serial port as soon as it is there.
 
-import { SettingsRejectedError, TermiosError } from "../mod.ts";
+import { SettingsRejectedError, TermiosError } from "../../mod.ts";
 import {
   listPorts,
   openSerial,
   type SerialOptions,
   type SerialPort,
   watchPorts,
-} from "../serial/mod.ts";
+} from "../../serial/mod.ts";
 
 export const RETRY_MILLISECONDS = 250;
 const LONGEST_RETRY_MILLISECONDS = 3_600_000;
