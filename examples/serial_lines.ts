@@ -3,21 +3,30 @@
 //
 //     deno run --allow-ffi examples/serial_lines.ts PATH [BAUD]
 
-import { NotATerminalError, SettingsRejectedError, TermiosError } from "@tty/termios";
-import { openSerial, watchPorts } from "@tty/termios/serial";
+import { DisconnectedError, TermiosError } from "@tty/termios";
+import { type SerialPort, waitForPort } from "@tty/termios/serial";
 
-const RETRY_MS = 250;
-const LONGEST_LINE = 4096;
+const MAX_LINE = 4096;
 
 /** A line ends at "\n". Noise, as from a wrong rate, may have none, so it is cut into pieces. */
 function lineLength(bytes: Uint8Array): number | undefined {
-  const end = bytes.subarray(0, LONGEST_LINE).indexOf(0x0a);
-  return end >= 0 ? end + 1 : bytes.length >= LONGEST_LINE ? LONGEST_LINE : undefined;
+  const end = bytes.subarray(0, MAX_LINE).indexOf(0x0a);
+  return end >= 0 ? end + 1 : bytes.length >= MAX_LINE ? MAX_LINE : undefined;
 }
 
-async function printLines(path: string, baud: number): Promise<never> {
-  await using port = await openSerial(path, { baud });
-  report(`Reading ${path} at ${port.settings.baud} baud`);
+/** Waits for the port. If that takes more than half a second, it says why. */
+async function connect(path: string, baud: number): Promise<SerialPort> {
+  try {
+    return await waitForPort(path, { baud }, { timeout: 500 });
+  } catch (error) {
+    if (!(error instanceof DOMException && error.cause instanceof Error)) throw error;
+    console.error(`${error.cause.message}; waiting`);
+    return await waitForPort(path, { baud });
+  }
+}
+
+async function printLines(port: SerialPort): Promise<never> {
+  console.error(`Reading ${port.path} at ${port.settings.baud} baud`);
   while (true) {
     const line = new TextDecoder().decode(await port.readUntil(lineLength));
     // A device's control characters could drive the terminal.
@@ -25,47 +34,19 @@ async function printLines(path: string, baud: number): Promise<never> {
   }
 }
 
-let lastReport = "";
-function report(news: string): void {
-  if (news !== lastReport) console.error(lastReport = news);
-}
-
 const [path, baud = "115200"] = Deno.args;
 if (path === undefined || !/^\d{1,9}$/.test(baud)) {
-  report("Usage: serial_lines.ts PATH [BAUD]");
+  console.error("Usage: serial_lines.ts PATH [BAUD]");
   Deno.exit(2);
 }
 
-const watched = new Set<string | undefined>();
-let tryAgain = (): void => {};
-
-async function readWhilePlugged(): Promise<never> {
-  while (true) {
-    const { promise: changed, resolve } = Promise.withResolvers<void>();
-    tryAgain = resolve;
-    try {
-      await printLines(path, Number(baud));
-    } catch (error) {
-      if (!(error instanceof TermiosError)) throw error;
-      report(error.message);
-      if (error instanceof SettingsRejectedError || error instanceof NotATerminalError) {
-        Deno.exit(1);
-      }
-      // No event tells of a link to a pty, such as socat's, or that a busy port is free again.
-      if (!watched.has(path) || error.code !== "ENOENT") setTimeout(resolve, RETRY_MS);
-      await changed;
-    }
+while (true) {
+  try {
+    await using port = await connect(path, Number(baud));
+    await printLines(port);
+  } catch (error) {
+    if (!(error instanceof TermiosError)) throw error;
+    console.error(error.message);
+    if (!(error instanceof DisconnectedError)) Deno.exit(1);
   }
-}
-
-readWhilePlugged();
-try {
-  for await (const { type, port } of watchPorts()) {
-    watched.add(port.path).add(port.stablePath);
-    if (type === "added") tryAgain();
-  }
-} catch {
-  // The system has no watch to spare, so the timer does it all.
-  watched.clear();
-  tryAgain();
 }

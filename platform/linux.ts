@@ -416,6 +416,10 @@ export default (arch: "x86_64" | "aarch64") => ({
     },
     counters: {
       size: 80,
+      cts: { offset: 0, size: 4 },
+      dsr: { offset: 4, size: 4 },
+      rng: { offset: 8, size: 4 },
+      dcd: { offset: 12, size: 4 },
       brk: { offset: 36, size: 4 },
       frame: { offset: 24, size: 4 },
       parity: { offset: 32, size: 4 },

@@ -27,7 +27,7 @@ export function openError(
     callError(action, "open", result, { path }, why, Kind);
   switch (-result) {
     case errno.ENOENT:
-      if (/^[a-z][\w+.-]*:\/\//i.test(path)) return error(`${name} is a URL, ${urlAdvice(path)}`);
+      if (isUrl(path)) return error(`${name} is a URL, ${urlAdvice(path)}`);
       return error(`${name} does not exist; check the path, and that the device is plugged in`);
     case errno.EISDIR:
       return error(`${name} is a directory, not a terminal`, NotATerminalError);
@@ -43,6 +43,10 @@ export function openError(
     default:
       return error();
   }
+}
+
+export function isUrl(path: string): boolean {
+  return /^[a-z][\w+.-]*:\/\//i.test(path);
 }
 
 function urlAdvice(url: string): string {

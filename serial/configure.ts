@@ -21,9 +21,9 @@ export function applyOptions(
   prepare?: (t: Termios) => void,
 ): void {
   const { fd, path } = on;
-  const { dtr, rts, rs485, lowLatency } = changes;
+  const { dtr, rts, rs485, lowLatency, strict = true } = changes;
   const setsLines = dtr !== undefined || rts !== undefined;
-  if (setsLines) getSignals(action, on);
+  if (setsLines) getSignals(action, on, strict);
   const before = getAttributes(action, fd, path);
 
   const undo: (() => void)[] = [];
@@ -34,9 +34,8 @@ export function applyOptions(
     if (rs485 !== undefined) undo.push(setRs485(action, on, rs485));
     setLine(action, on, before, changes, prepare);
     undo.push(() => settings.set(fd, TCSANOW, before));
-    if (setsLines) {
-      setSignals(action, on, { dtr, rts });
-      checkTaken(action, on, { dtr, rts }, { ...getSignals(action, on) });
+    if (setsLines && setSignals(action, on, { dtr, rts }, strict)) {
+      checkTaken(action, on, { dtr, rts }, { ...getSignals(action, on, strict) });
     }
     // Last, because macOS cannot undo it.
     if (lowLatency !== undefined) setLowLatency(action, on, lowLatency);

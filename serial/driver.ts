@@ -1,4 +1,4 @@
-// What a port's driver does besides termios: modem lines, RS-485, latency and error counts.
+// What a port's driver does besides termios: modem lines, RS-485, latency and counters.
 
 import type { Endpoint } from "../device/endpoint.ts";
 import type { Change, Counters, Rs485 } from "../ffi/backend/serial.ts";
@@ -37,6 +37,18 @@ export interface ErrorCounts {
   overrun: number;
 }
 
+/** How often each modem input has changed. */
+export interface SignalCounts {
+  /** Changes of Clear To Send. */
+  cts: number;
+  /** Changes of Data Set Ready. */
+  dsr: number;
+  /** Changes of Data Carrier Detect. */
+  dcd: number;
+  /** Changes of Ring Indicator. Some drivers count only one edge of each ring. */
+  ri: number;
+}
+
 export type Port = Pick<Endpoint, "fd" | "path">;
 type Outputs = Partial<Pick<ModemSignals, "dtr" | "rts">>;
 
@@ -46,10 +58,11 @@ const { EINVAL, ENOSYS, ENOTSUP, ENOTTY, EPIPE } = target.errno;
 /** The ways in which drivers say that they lack a request. EPIPE is a USB device's refusal. */
 export const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS, -EPIPE];
 
-export function getSignals(action: string, on: Port): ModemSignals {
+/** Unless `strict`, a port with no modem lines reads as if all were off. */
+export function getSignals(action: string, on: Port, strict: boolean): ModemSignals {
   const lines = getModemLines(on.fd);
-  if (lines < 0) throw driverError(action, lines, on, "modem lines");
-  const has = (bit: number): boolean => (lines & bit) !== 0;
+  const hasLines = checkHasLines(action, on, lines, strict);
+  const has = (bit: number): boolean => hasLines && (lines & bit) !== 0;
   return {
     dtr: has(TIOCM_DTR),
     rts: has(TIOCM_RTS),
@@ -60,11 +73,19 @@ export function getSignals(action: string, on: Port): ModemSignals {
   };
 }
 
-export function setSignals(action: string, on: Port, { dtr, rts }: Outputs): void {
+/** Returns whether the port has modem lines. If it has none and `strict` is set, it throws. */
+export function setSignals(action: string, on: Port, outputs: Outputs, strict: boolean): boolean {
+  const { dtr, rts } = outputs;
   const bitsAt = (level: boolean): number =>
     (dtr === level ? TIOCM_DTR : 0) | (rts === level ? TIOCM_RTS : 0);
-  const result = setModemLines(on.fd, bitsAt(true), bitsAt(false));
-  if (result < 0) throw driverError(action, result, on, "modem lines");
+  return checkHasLines(action, on, setModemLines(on.fd, bitsAt(true), bitsAt(false)), strict);
+}
+
+/** Whether a request about the modem lines worked. It throws for a failure that is not excused. */
+function checkHasLines(action: string, on: Port, result: number, strict: boolean): boolean {
+  if (result >= 0) return true;
+  if (!strict && LACKING.includes(result)) return false;
+  throw driverError(action, result, on, "modem lines");
 }
 
 /** Sets the RS-485 mode, or throws and changes nothing. Returns the way back. */
@@ -105,18 +126,32 @@ export function checkTaken(
   if (rejected.length > 0) throw rejectedError(action, rejected, on, "ioctl");
 }
 
-/** The errors that the driver has counted beyond `start`. */
+/** The errors that the driver has counted since it gave `start`. */
 export function countErrors(action: string, on: Port, start: Counters | number): ErrorCounts {
+  return countSince(action, on, start, "error counts", ["break", "framing", "parity", "overrun"]);
+}
+
+/** The changes of the inputs that the driver has counted since it gave `start`. */
+export function countSignals(action: string, on: Port, start: Counters | number): SignalCounts {
+  // A UART with no interrupt for its inputs counts a change only when the lines are read.
+  getModemLines(on.fd);
+  return countSince(action, on, start, "signal counts", ["cts", "dsr", "dcd", "ri"]);
+}
+
+function countSince<Name extends keyof Counters>(
+  action: string,
+  on: Port,
+  start: Counters | number,
+  feature: string,
+  names: readonly Name[],
+): Record<Name, number> {
   const now = countersOf(on.fd);
-  if (typeof now === "number") throw driverError(action, now, on, "error counts");
-  const since = (name: keyof Counters): number =>
-    now[name] - (typeof start === "number" ? 0 : start[name]) >>> 0;
-  return {
-    break: since("break"),
-    framing: since("framing"),
-    parity: since("parity"),
-    overrun: since("overrun"),
-  };
+  if (typeof now === "number") throw driverError(action, now, on, feature);
+  const counts = {} as Record<Name, number>;
+  for (const name of names) {
+    counts[name] = now[name] - (typeof start === "number" ? 0 : start[name]) >>> 0;
+  }
+  return counts;
 }
 
 export function countersOf(fd: number): Counters | number {

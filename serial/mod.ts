@@ -15,10 +15,11 @@
  * @module
  */
 
-export type { ErrorCounts, ModemSignals } from "./driver.ts";
+export type { ErrorCounts, ModemSignals, SignalCounts } from "./driver.ts";
 export type { SerialSettings } from "./framing.ts";
 export type { PortInfo } from "../platform/port_info.ts";
 export { listPorts } from "./list.ts";
 export type { Rs485Options, SerialChanges, SerialOptions } from "./options.ts";
 export { type ConfigureWait, openSerial, SerialPort } from "./port.ts";
+export { waitForPort } from "./wait_for_port.ts";
 export { type PortEvent, watchPorts, type WatchPortsOptions } from "./watch.ts";

@@ -44,6 +44,8 @@ export interface SerialOptions {
    * Whether a rate, format or flow control that the driver does not take is an error. With `false`
    * the port runs at what the driver gives, which `settings` shows. The default is `true`. A port
    * with no line, such as a pty or a USB modem, opens with any of them either way.
+   *
+   * With `false`, on a port with no modem lines, setting them does nothing and they read as `false`.
    */
   strict?: boolean;
 }

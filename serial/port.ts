@@ -12,10 +12,12 @@ import { getAttributes } from "../posix/attributes.ts";
 import { checkKeys, checkOptional, checkType, wrongNumber } from "../posix/check.ts";
 import {
   countErrors,
+  countSignals,
   type ErrorCounts,
   getSignals,
   type ModemSignals,
   setSignals,
+  type SignalCounts,
 } from "./driver.ts";
 import { makeTransparent, type SerialSettings, settingsOf } from "./framing.ts";
 import { checkNotExcluded } from "./lock.ts";
@@ -175,7 +177,8 @@ export class SerialPort extends Device {
   /**
    * Reads the modem lines.
    *
-   * @throws {TermiosError} If the port has none, as a pty does not.
+   * @throws {TermiosError} If the port has none, like a pty. With `strict: false` they read as
+   * `false` instead.
    *
    * @example
    * ```ts
@@ -187,14 +190,15 @@ export class SerialPort extends Device {
    */
   getSignals(): ModemSignals {
     const action = "get the signals";
-    return getSignals(action, this.#use(action));
+    return getSignals(action, this.#use(action), this.#state.strict);
   }
 
   /**
    * Sets DTR, RTS or both in one call to the driver, without waiting for pending output. One that is
    * omitted stays as it is. It takes what `getSignals` gave, and passes over the four inputs.
    *
-   * @throws {TermiosError} If the port has no modem lines.
+   * @throws {TermiosError} If the port has no modem lines. With `strict: false` it does nothing
+   * instead.
    * @throws {TypeError} For a level that is no boolean, or for inputs alone.
    *
    * @example
@@ -214,7 +218,7 @@ export class SerialPort extends Device {
     checkKeys(action, "signals", signals, hasOutput ? LINES : OUTPUTS);
     checkOptional(action, "dtr", signals.dtr, "boolean");
     checkOptional(action, "rts", signals.rts, "boolean");
-    setSignals(action, channel, signals);
+    setSignals(action, channel, signals, this.#state.strict);
   }
 
   /**
@@ -286,6 +290,26 @@ export class SerialPort extends Device {
   getErrorCounts(): ErrorCounts {
     const action = "get the error counts";
     return countErrors(action, this.#use(action), this.#state.countersAtOpen);
+  }
+
+  /**
+   * How often each modem input has changed since the port was opened. The driver counts, so this
+   * includes pulses that polling `getSignals` would miss.
+   *
+   * @throws {TermiosError} If the driver does not count them. A pty's does not, nor any on macOS.
+   *
+   * @example
+   * ```ts
+   * import { openSerial } from "@tty/termios/serial";
+   *
+   * await using port = await openSerial("/dev/ttyUSB0", { baud: 9600 });
+   * await port.readUntil("\n");
+   * if (port.getSignalCounts().dcd > 0) console.log("The carrier has come or gone");
+   * ```
+   */
+  getSignalCounts(): SignalCounts {
+    const action = "get the signal counts";
+    return countSignals(action, this.#use(action), this.#state.countersAtOpen);
   }
 
   #start(action: string, call: (queue: CallQueue) => Promise<void>): Promise<void> {

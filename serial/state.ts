@@ -14,7 +14,7 @@ export class PortState {
   readonly break: Break;
   /** A driver counts from the moment that it found the port. */
   readonly countersAtOpen: Counters | number;
-  #strict = true;
+  strict = true;
   #unlock: (() => void) | undefined;
 
   /** Takes over a non-blocking descriptor. */
@@ -29,7 +29,7 @@ export class PortState {
 
   /** Applies checked options at once, on top of `prepare`, all or nothing. */
   apply(action: string, changes: SerialChanges, prepare?: (t: Termios) => void): void {
-    const { exclusive, strict = this.#strict } = changes;
+    const { exclusive, strict = this.strict } = changes;
     const wasLocked = this.#unlock !== undefined;
     if (exclusive) this.#unlock ??= lock(action, this.channel);
     try {
@@ -41,7 +41,7 @@ export class PortState {
       this.break.renew(action);
     }
     if (exclusive === false) this.#release();
-    this.#strict = strict;
+    this.strict = strict;
   }
 
   #release(): void {

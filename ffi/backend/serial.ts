@@ -16,8 +16,11 @@ export interface Change<T> {
   undo(): void;
 }
 
-/** A driver's running totals, which wrap at 2 ** 32. */
-export type Counters = Record<"break" | "framing" | "parity" | "overrun", number>;
+/** A driver's running totals of errors and of changes of its inputs. They wrap at 2 ** 32. */
+export type Counters = Record<
+  "break" | "framing" | "parity" | "overrun" | "cts" | "dsr" | "dcd" | "ri",
+  number
+>;
 
 /** A file's permission bits, and how this process stands to them. */
 export interface Permissions {

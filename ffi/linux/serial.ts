@@ -91,12 +91,16 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
 
     countersOf(fd: number): Counters | number {
       const counters = new Struct(structs.counters);
-      const { brk, frame, parity, overrun, buf_overrun } = structs.counters;
+      const { brk, frame, parity, overrun, buf_overrun, cts, dsr, dcd, rng } = structs.counters;
       return ioctl(fd, system.TIOCGICOUNT, counters.bytes) || {
         break: counters.get(brk),
         framing: counters.get(frame),
         parity: counters.get(parity),
         overrun: counters.get(overrun) + counters.get(buf_overrun),
+        cts: counters.get(cts),
+        dsr: counters.get(dsr),
+        dcd: counters.get(dcd),
+        ri: counters.get(rng),
       };
     },
 

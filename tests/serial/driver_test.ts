@@ -298,3 +298,13 @@ Deno.test(needs("each error is counted from the open, and across a wrap", linux)
   driver.failing = { TIOCGICOUNT: mock.EINVAL };
   assertThrows(() => port.getErrorCounts(), TermiosError, "has no error counts");
 });
+
+Deno.test(needs("each input's changes are counted from the open", linux), async () => {
+  await using driver = new MockDriver();
+  driver.edges = [100, 200, 300, 2 ** 32 - 1];
+  await using port = await openSerial(driver.path, { baud: 9600, strict: false });
+  driver.edges = [101, 202, 303, 3];
+  assertEquals(port.getSignalCounts(), { cts: 1, dsr: 2, ri: 3, dcd: 4 });
+  driver.failing = { TIOCGICOUNT: mock.EINVAL };
+  assertThrows(() => port.getSignalCounts(), TermiosError, "has no signal counts");
+});

@@ -1,11 +1,18 @@
 // Which ports may run at other settings than were asked for.
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { PARENB, SettingsRejectedError, tcgetattr, updateAttributes } from "../../mod.ts";
+import {
+  DisconnectedError,
+  PARENB,
+  SettingsRejectedError,
+  tcgetattr,
+  TermiosError,
+  updateAttributes,
+} from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { linux, needs, notOnRig } from "../support/needs.ts";
-import { EINVAL, MockDriver } from "./fixtures/driver.ts";
+import { DTR, EINVAL, ENODEV, EPIPE, MockDriver } from "./fixtures/driver.ts";
 import { poseAsHardware } from "./fixtures/pose.ts";
 import { EVERY_BYTE, openWire, PATIENCE } from "./fixtures/wire.ts";
 
@@ -44,11 +51,11 @@ Deno.test(
   },
 );
 
-Deno.test(needs("strict: false excuses nothing but the rate, format and flow", linux), async () => {
+Deno.test(needs("strict: false excuses nothing but the line and modem lines", linux), async () => {
   await using pty = openPty();
   const open = (options) => () => openSerial(pty.path, { baud: 300, strict: false, ...options });
   const before = tcgetattr(pty.slave);
-  await assertRejects(open({ dtr: true }), Error, "has no modem lines");
+  await assertRejects(open({ rs485: {} }), Error, "has no RS-485 mode");
   using _ = replaceInLibc({
     tcsetattr: (fd, when, t) => (wordsOf(t)[LFLAG] |= ECHO, real.tcsetattr(fd, when, t)),
   });
@@ -70,6 +77,32 @@ Deno.test(
     assertEquals(tcgetattr(port).lflag, 0);
   },
 );
+
+Deno.test(needs("strict: false lets a pty's modem lines be set and read", linux), async () => {
+  await using wire = await openWire({ strict: false, dtr: true, rts: false });
+  const { port } = wire;
+  port.setSignals({ dtr: true, rts: true });
+  await port.configure({ dtr: true });
+  assertEquals(Object.values(port.getSignals()), Array(6).fill(false));
+  await port.configure({ strict: true });
+  assertThrows(() => port.getSignals(), TermiosError, "has no modem lines");
+  assertThrows(() => port.setSignals({ dtr: true }), TermiosError, "has no modem lines");
+});
+
+Deno.test(needs("strict: false excuses lacking lines, and no other failure", linux), async () => {
+  await using driver = new MockDriver();
+  // As cdc_acm does for a device that stalls the request: it still reports the lines.
+  driver.failing = { TIOCMBIC: EPIPE };
+  await using port = await openSerial(driver.path, { baud: 9600, strict: false, dtr: false });
+  port.setSignals({ rts: false });
+  assertEquals(port.getSignals().rts, true);
+
+  Object.assign(driver, { failing: {}, stuckLines: DTR });
+  await assertRejects(() => port.configure({ dtr: false }), SettingsRejectedError, "dtr");
+  driver.failing = { TIOCMGET: ENODEV, TIOCMBIS: ENODEV };
+  assertThrows(() => port.getSignals(), DisconnectedError);
+  assertThrows(() => port.setSignals({ dtr: true }), DisconnectedError);
+});
 
 const strayBits = notOnRig("arm64", "qemu-user drops the bits of cflag that have no name");
 

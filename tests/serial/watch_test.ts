@@ -9,39 +9,10 @@ import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { failWith, real, replaceInLibc, watchLibc } from "../support/libc.ts";
 import { linux, native, needs, notOnRig } from "../support/needs.ts";
-import { FakeSystem } from "./fixtures/sysfs.ts";
+import { Machine } from "./fixtures/sysfs.ts";
 
 const WATCHER = new URL("fixtures/watcher.ts", import.meta.url);
 const DONE = { done: true, value: undefined };
-
-/** A machine with adapters to plug in. As in the kernel, a node comes last and goes first. */
-class Machine extends FakeSystem {
-  plug(n: number): string {
-    const adapter = this.usb(n + 1, { idVendor: "0403", idProduct: "6001" });
-    const port = `${this.interface(adapter, 0, "ftdi_sio")}/ttyUSB${n}`;
-    return this.tty(`ttyUSB${n}`, this.device(port, "usb-serial", "ftdi_sio"), { dev: `188:${n}` });
-  }
-
-  unplug(n: number) {
-    const entry = `${this.root}/sys/class/tty/ttyUSB${n}`;
-    const adapter = Deno.realPathSync(`${entry}/device/../..`);
-    for (const path of [`${this.root}/dev/ttyUSB${n}`, entry, adapter]) {
-      Deno.removeSync(path, { recursive: true });
-    }
-  }
-
-  startUdev() {
-    Deno.mkdirSync(`${this.root}/run/udev/data`, { recursive: true });
-    Deno.writeTextFileSync(`${this.root}/run/udev/control`, "");
-  }
-
-  /** udev writes a record under another name, and renames it. */
-  record(n: number, text = "V:1\n") {
-    const folder = `${this.root}/run/udev/data`;
-    Deno.writeTextFileSync(`${folder}/.#new`, text);
-    Deno.renameSync(`${folder}/.#new`, `${folder}/c188:${n}`);
-  }
-}
 
 function watch({ root }: Machine, signal?: AbortSignal) {
   const events = eventsUnder(root, signal);

@@ -36,7 +36,8 @@ export const linux: System = {
     structs: {
       termios2: `struct termios2: ${TERMIOS_FIELDS} c_line`,
       serial: "struct serial_struct: flags",
-      counters: "struct serial_icounter_struct: brk frame parity overrun buf_overrun",
+      counters:
+        "struct serial_icounter_struct: cts dsr rng dcd brk frame parity overrun buf_overrun",
       rs485: "struct serial_rs485: flags delay_rts_before_send delay_rts_after_send",
     },
   },
