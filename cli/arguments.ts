@@ -1,5 +1,5 @@
-// Reads the command line. It is written out here because stty's words, such as -echo, look like
-// flags to a general parser.
+// Parses the command line. A general-purpose parser would mistake stty's words, such as -echo, for
+// flags.
 
 import { quote } from "./output.ts";
 
@@ -20,9 +20,14 @@ const FLAGS_OF = {
     "timestamp",
     "char-delay",
     "wait",
+    "dtr",
+    "rts",
+    "newline",
+    "no-lock",
   ],
 } as const;
 
+/** The flags that take a value, each with an example for the error message. */
 const EXAMPLE_VALUES = {
   file: "/dev/ttyUSB0",
   baud: "115200",
@@ -31,6 +36,9 @@ const EXAMPLE_VALUES = {
   log: "port.log",
   enter: "crlf",
   "char-delay": "5",
+  dtr: "off",
+  rts: "off",
+  newline: "cr",
 };
 
 const SHORT_FLAGS: Record<string, string | undefined> = {
@@ -54,8 +62,10 @@ const SEE_HELP = "see termios --help";
 export function parseArguments(args: readonly string[]): Request {
   const end = args.includes("--") ? args.indexOf("--") : args.length;
   const rest = args.slice(0, end);
-  if (rest.includes("--help") || rest.includes("-h") || rest[0] === "help") return only("help");
-  if (rest.includes("--version") || rest.includes("-V")) return only("version");
+  if (rest.includes("--help") || rest.includes("-h") || rest[0] === "help") {
+    return bareRequest("help");
+  }
+  if (rest.includes("--version") || rest.includes("-V")) return bareRequest("version");
 
   const given = new Map<string, { spelling: string; value: string | true }>();
   const operands: string[] = [];
@@ -98,7 +108,7 @@ export function parseArguments(args: readonly string[]): Request {
   return { command, flags, operands };
 }
 
-function only(command: Request["command"]): Request {
+function bareRequest(command: Request["command"]): Request {
   return { command, flags: {}, operands: [] };
 }
 
@@ -127,7 +137,7 @@ function commandOf(name: string | undefined): Command {
 
 function checkOperands(command: Command, operands: readonly string[]): void {
   if (command === "set") {
-    // An unset shell variable gives an empty word, and "restored" nothing.
+    // An unset shell variable gives an empty word: `termios set "$saved"` must not pass silently.
     if (operands.some((word) => word.trim() !== "")) return;
     throw new TypeError(
       `Cannot set: no word was given, as in termios set 115200 -echo; ${SEE_HELP}`,

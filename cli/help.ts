@@ -1,4 +1,4 @@
-/** As in deno.json, which a package built for npm does not carry. */
+/** Repeats the version in deno.json, because a package built for npm has no deno.json. */
 export const VERSION = "0.1.0";
 
 export const HELP: string = `\
@@ -26,9 +26,12 @@ Flags of monitor, in which Ctrl-T ? lists the commands:
   -b, --baud N     The rate (115200)
   --format 8N1     Data bits 5 to 8, parity N E O M or S, stop bits 1 or 2
   --flow F         none, hardware or software (none)
+  --dtr on|off     Set DTR at each open; --rts does the same for RTS
+  --no-lock        Share the port with other programs
   --wait           Wait for a port that is not there yet
   --raw            Let the device drive the terminal, as vi needs to
   --hex            Show what arrives as hex
+  --newline lf|cr  What ends a received line (lf)
   --timestamp      Start each line with the time
   --log file       Append what arrives to a file; needs Deno's --allow-write
   --echo           Show what is sent

@@ -16,7 +16,7 @@ import { parseArguments } from "./arguments.ts";
 import { HELP, VERSION } from "./help.ts";
 import { escapeControls, messageOf, OutputClosed, print, write } from "./output.ts";
 
-/** Each command loads only the code that it needs. Gives the exit status. */
+/** Each command loads only the code that it needs. Returns the exit status. */
 async function run(args: readonly string[]): Promise<number | void> {
   const request = parseArguments(args);
   switch (request.command) {

@@ -50,8 +50,8 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function failure(cannot: string, cause: unknown): Error {
-  return new Error(`${cannot}: ${messageOf(cause)}`, { cause });
+export function failure(prefix: string, cause: unknown): Error {
+  return new Error(`${prefix}: ${messageOf(cause)}`, { cause });
 }
 
 export function quote(text: string): string {

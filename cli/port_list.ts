@@ -1,4 +1,4 @@
-// The list of ports, for people.
+// Formats the list of ports as text.
 
 import type { PortInfo } from "../serial/mod.ts";
 import { escapeControls } from "./output.ts";
@@ -6,7 +6,7 @@ import { escapeControls } from "./output.ts";
 /** A line for each port, in columns, and its stable path below: that is too long for a column. */
 export function formatPorts(ports: readonly PortInfo[]): string {
   const rows = ports.map((port) =>
-    [port.path, port.driver ?? "", usbId(port), usbPlace(port), description(port)].map(
+    [port.path, port.driver ?? "", usbId(port), usbLocation(port), description(port)].map(
       escapeControls,
     )
   );
@@ -29,7 +29,7 @@ function usbId({ vendorId, productId }: PortInfo): string {
 }
 
 /** The socket, and which of an adapter's interfaces it is, as by-id names write that. */
-function usbPlace({ location, interfaceNumber }: PortInfo): string {
+function usbLocation({ location, interfaceNumber }: PortInfo): string {
   const number = interfaceNumber?.toString(16).padStart(2, "0");
   return [location, number && `if${number}`].filter(Boolean).join(" ");
 }

@@ -1,4 +1,4 @@
-// The command ports.
+// `termios ports`.
 
 import { loadLibc } from "../ffi/mod.ts";
 import { listPorts, watchPorts } from "../serial/mod.ts";
@@ -9,7 +9,7 @@ import { readerGone } from "./reader.ts";
 
 export async function ports({ flags }: Request): Promise<void> {
   if (flags.watch) {
-    // Without permission, this says what to give, and Deno asks no second question.
+    // Loading libc first means that a missing --allow-ffi gives one error, and one prompt.
     loadLibc();
     return Promise.race([printChanges(flags.json ?? false), readerGone()]);
   }

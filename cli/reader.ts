@@ -1,5 +1,5 @@
-// Notices that nobody reads standard output any more. A write would tell, but after
-// `termios monitor ... | grep -m 1 login:` the device may never give cause for another.
+// Notices that nobody reads standard output any more. A write would fail with EPIPE, but after
+// `termios monitor ... | grep -m 1 login:` there may be nothing more to write.
 
 import { untilUnread } from "../ffi/pipe.ts";
 import { OutputClosed } from "./output.ts";

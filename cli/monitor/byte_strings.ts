@@ -1,6 +1,6 @@
 // Bytes as a string with one character for each, so that a regular expression can match them.
 
-// A call takes only so many arguments.
+// Stays below the maximum number of arguments in a call.
 const CHUNK_BYTES = 8192;
 
 /** `TextDecoder` cannot do this: its "latin1" is Windows-1252. */

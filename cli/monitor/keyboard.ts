@@ -1,4 +1,4 @@
-// Sorts the user's keys into those for the device and those for the menu.
+// Routes the user's keys to the device or to the menu.
 // deno-lint-ignore-file no-control-regex
 
 import { fromByteString, toByteString } from "./byte_strings.ts";
@@ -9,14 +9,14 @@ import { MENU_KEY, QUIT_KEY, report, runCommand, type Session } from "./menu.ts"
 const ONE_KEY = /^(?:\x1b\[[ -?]*[@-~]|\x1bO[ -~]|[^][\x80-\xbf]*)/;
 const CANCEL_KEYS = ["\x1b", "\x03"];
 const ERASE_KEYS = ["\x7f", "\b"];
-const MOST_DIGITS = 10;
+const MAX_DIGITS = 10;
 
-/** Ends when the user quits. It never waits for the port, so that works while the port is stalled. */
+/** Resolves when the user quits. It never waits for the port, so the quit key works in a stall. */
 export function readKeys(parts: Pick<Session, "link" | "screen" | "sender">): Promise<void> {
   const { screen, sender } = parts;
   const { promise: ended, resolve, reject } = Promise.withResolvers<void>();
   let hasQuit = false;
-  /** Gets the next key, in place of the device. */
+  /** While the menu is open, the callback that gets the next key in place of the device. */
   let onKey: ((key: string) => void) | undefined;
 
   const session: Session = {
@@ -31,15 +31,15 @@ export function readKeys(parts: Pick<Session, "link" | "screen" | "sender">): Pr
           if (isEnter && digits !== "") report(screen, () => use(Number(digits)));
           else if (isEnter || CANCEL_KEYS.includes(key)) screen.notice("Nothing was changed");
           else if (ERASE_KEYS.includes(key)) ask(digits.slice(0, -1));
-          else ask(/^\d$/.test(key) ? (digits + key).slice(0, MOST_DIGITS) : digits);
+          else ask(/^\d$/.test(key) ? (digits + key).slice(0, MAX_DIGITS) : digits);
         };
       };
       ask("");
     },
   };
 
-  /** Deals with the start of `keys`, and gives the length of that. */
-  function take(keys: string): number {
+  /** Handles the first key, or the first run of plain keys. Returns how many bytes that was. */
+  function handleNext(keys: string): number {
     const handler = onKey;
     onKey = undefined;
     if (keys[0] === QUIT_KEY) session.quit();
@@ -58,7 +58,9 @@ export function readKeys(parts: Pick<Session, "link" | "screen" | "sender">): Pr
 
   async function read(): Promise<void> {
     for await (const bytes of readInput()) {
-      for (let keys = toByteString(bytes); keys !== "" && !hasQuit;) keys = keys.slice(take(keys));
+      for (let keys = toByteString(bytes); keys !== "" && !hasQuit;) {
+        keys = keys.slice(handleNext(keys));
+      }
       if (hasQuit) return;
     }
   }

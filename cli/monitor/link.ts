@@ -1,6 +1,6 @@
 // A serial port that is opened again when it returns from being unplugged.
 
-import { DisconnectedError, NotATerminalError } from "../../mod.ts";
+import { DisconnectedError, NotATerminalError, SettingsRejectedError } from "../../mod.ts";
 import {
   openSerial,
   type SerialOptions,
@@ -10,20 +10,24 @@ import {
 import { pause } from "../output.ts";
 import { isListed, mayPass, RETRY_MILLISECONDS, waitForPort } from "./wait_for_port.ts";
 
+export type PortOptions = SerialSettings & Pick<SerialOptions, "dtr" | "rts" | "exclusive">;
+
 type Notify = (text: string) => Promise<void>;
 
 export class Link implements AsyncDisposable {
   readonly #path: string;
   readonly #notify: Notify;
   readonly #closing = new AbortController();
-  #wanted: SerialSettings;
+  readonly #isInteractive: boolean;
+  #wanted: PortOptions;
   #port: SerialPort | undefined;
   #isListed = false;
   #returning: Promise<void> | undefined;
 
-  constructor(path: string, wanted: SerialSettings, notify: Notify) {
+  constructor(path: string, wanted: PortOptions, isInteractive: boolean, notify: Notify) {
     this.#path = path;
     this.#wanted = wanted;
+    this.#isInteractive = isInteractive;
     this.#notify = notify;
   }
 
@@ -148,6 +152,22 @@ export class Link implements AsyncDisposable {
   async #adopt(port: SerialPort): Promise<void> {
     this.#isListed = await isListed(this.#path);
     this.#port = port;
+    if (!this.#isInteractive) await this.#requireFormatAndFlow(port);
+  }
+
+  /**
+   * In a script nobody reads the notice, and the wrong format garbles every byte. Asking again with
+   * `strict` tells a driver's refusal from a port on which they mean nothing, such as a pty.
+   */
+  async #requireFormatAndFlow(port: SerialPort): Promise<void> {
+    const { format, flow } = this.#wanted;
+    if (port.settings.format === format.toUpperCase() && port.settings.flow === flow) return;
+    try {
+      await port.configure({ format, flow, strict: true }, { drain: false });
+    } catch (error) {
+      if (!(error instanceof SettingsRejectedError)) throw error;
+      throw new Error(`Cannot monitor ${this.#path}: a setting was refused${this.#differences}`);
+    }
   }
 }
 

@@ -14,15 +14,15 @@ export function checkLogPermission(path: string): void {
 
 /** Appends, so that an earlier log is never lost, and buffers nothing, so that a kill loses none. */
 export class Log implements Disposable {
-  readonly #cannot: string;
+  readonly #errorPrefix: string;
   readonly #file: Deno.FsFile;
 
   constructor(path: string) {
-    this.#cannot = `Cannot log to ${quote(path)}`;
+    this.#errorPrefix = `Cannot log to ${quote(path)}`;
     try {
       this.#file = Deno.openSync(path, { append: true, create: true });
     } catch (error) {
-      throw failure(this.#cannot, error);
+      throw failure(this.#errorPrefix, error);
     }
   }
 
@@ -30,7 +30,7 @@ export class Log implements Disposable {
     try {
       for (let done = 0; done < bytes.length;) done += this.#file.writeSync(bytes.subarray(done));
     } catch (error) {
-      throw failure(this.#cannot, error);
+      throw failure(this.#errorPrefix, error);
     }
   }
 

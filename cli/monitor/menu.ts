@@ -10,7 +10,7 @@ export const MENU_KEY = "\x14";
 export const QUIT_KEY = "\x1d";
 
 const BREAK_MILLISECONDS = 250;
-// A break goes behind earlier output, and should not come as a surprise long after.
+// A break waits for earlier output. If that is stalled, give up rather than send it much later.
 const BREAK_WAIT = { timeout: 3000 };
 
 /** What the commands act on. */
@@ -26,27 +26,30 @@ export interface Session {
 }
 
 interface Command {
-  does: string;
-  /** Gives the lines to show. */
+  description: string;
+  /** Returns the lines to show. */
   run(session: Session): string[] | Promise<string[]> | void;
 }
 
 const COMMANDS = new Map<string, Command>([
-  ["?", { does: "List these commands", run: listCommands }],
-  ["c", { does: "Show the settings, the modem lines and the error counts", run: showSettings }],
-  ["s", { does: "Change the speed (baud rate)", run: changeRate }],
-  ["b", { does: "Send a break", run: sendBreak }],
-  ["d", { does: "Toggle DTR", run: ({ link }) => toggleLine(link, "dtr") }],
-  ["r", { does: "Toggle RTS", run: ({ link }) => toggleLine(link, "rts") }],
-  ["e", { does: "Toggle local echo", run: ({ sender }) => toggle("Echo", sender, "echo") }],
+  ["?", { description: "List these commands", run: listCommands }],
+  ["c", {
+    description: "Show the settings, the modem lines and the error counts",
+    run: showSettings,
+  }],
+  ["s", { description: "Change the speed (baud rate)", run: changeRate }],
+  ["b", { description: "Send a break", run: sendBreak }],
+  ["d", { description: "Toggle DTR", run: ({ link }) => toggleLine(link, "dtr") }],
+  ["r", { description: "Toggle RTS", run: ({ link }) => toggleLine(link, "rts") }],
+  ["e", { description: "Toggle local echo", run: ({ sender }) => toggle("Echo", sender, "echo") }],
   ["t", {
-    does: "Toggle timestamps",
+    description: "Toggle timestamps",
     run: ({ screen }) => toggle("Timestamps", screen, "timestamps"),
   }],
-  ["h", { does: "Toggle hex", run: ({ screen }) => toggle("Hex", screen, "hex") }],
-  ["q", { does: "Quit, as Ctrl-] does", run: (session) => session.quit() }],
-  [MENU_KEY, { does: "Send Ctrl-T", run: (session) => session.type(MENU_KEY) }],
-  ["]", { does: "Send Ctrl-]", run: (session) => session.type(QUIT_KEY) }],
+  ["h", { description: "Toggle hex", run: ({ screen }) => toggle("Hex", screen, "hex") }],
+  ["q", { description: "Quit, as Ctrl-] does", run: (session) => session.quit() }],
+  [MENU_KEY, { description: "Send Ctrl-T", run: (session) => session.type(MENU_KEY) }],
+  ["]", { description: "Send Ctrl-]", run: (session) => session.type(QUIT_KEY) }],
 ]);
 
 /** Runs the command for the key after Ctrl-T. */
@@ -60,7 +63,7 @@ export function runCommand(session: Session, key: string): void {
 export async function report(screen: Screen, run: () => ReturnType<Command["run"]>): Promise<void> {
   try {
     const result = run();
-    // With no wait, the lines come before the echo of the keys that follow.
+    // Awaiting a plain value would let the echo of later keys come before these lines.
     const lines = result instanceof Promise ? await result : result;
     if (lines) screen.notice(...lines);
   } catch (error) {
@@ -69,8 +72,8 @@ export async function report(screen: Screen, run: () => ReturnType<Command["run"
 }
 
 function listCommands(): string[] {
-  return [...COMMANDS].map(([key, { does }]) =>
-    `Ctrl-T ${(key === MENU_KEY ? "Ctrl-T" : key).padEnd("Ctrl-T".length)}  ${does}`
+  return [...COMMANDS].map(([key, { description }]) =>
+    `Ctrl-T ${(key === MENU_KEY ? "Ctrl-T" : key).padEnd("Ctrl-T".length)}  ${description}`
   );
 }
 

@@ -1,4 +1,4 @@
-// The command monitor: keys or piped input go to a serial port, and its bytes to the screen.
+// `termios monitor`: keys or piped input go to a serial port, and its bytes to the screen.
 
 import { cfmakeraw } from "../../mod.ts";
 import { enterMode, type Mode, raw, restoreOnSignals } from "../../terminal/mod.ts";
@@ -7,7 +7,7 @@ import { readInput } from "./input.ts";
 import { readKeys } from "./keyboard.ts";
 import { Link } from "./link.ts";
 import { checkLogPermission, Log } from "./log.ts";
-import { portSettings, senderOptions } from "./flags.ts";
+import { portOptions, screenOptions, senderOptions } from "./flags.ts";
 import { pause } from "../output.ts";
 import { readerGone } from "../reader.ts";
 import { Screen } from "./screen.ts";
@@ -16,42 +16,41 @@ import { Sender } from "./sender.ts";
 const SIGNAL_STATUSES = [["SIGHUP", 129], ["SIGINT", 130], ["SIGTERM", 143]] as const;
 const BUFFER_BYTES = 16384;
 // Output that nobody reads must not keep the user from quitting.
-const SETTLE_MILLISECONDS = 1000;
+const FINAL_FLUSH_MILLISECONDS = 1000;
 
-/** Gives the exit status. */
+/** Returns the exit status. */
 export async function monitor({ flags, operands: [path] }: Request): Promise<number> {
-  const settings = portSettings(flags);
+  const isInteractive = Deno.stdin.isTerminal();
+  const opening = portOptions(flags);
   const sending = senderOptions(flags);
+  const screen = new Screen(screenOptions(flags, isInteractive));
   if (flags.log !== undefined) checkLogPermission(flags.log);
-  const hasKeys = Deno.stdin.isTerminal();
-  const { hex = false, timestamp: timestamps = false, raw: isRaw = false } = flags;
-  const screen = new Screen({ hex, timestamps, raw: isRaw, needsReturn: isRaw && hasKeys });
 
-  await using link = new Link(path, settings, (text) => screen.notice(text));
+  await using link = new Link(path, opening, isInteractive, (text) => screen.notice(text));
   await link.open(flags.wait ?? false);
   using log = flags.log === undefined ? undefined : new Log(flags.log);
   const sender = new Sender(link, screen, sending);
 
-  const signalled = nextSignal(hasKeys);
-  using _ = hasKeys ? takeKeys(isRaw, screen.reset) : null;
+  const signalled = nextSignal(isInteractive);
+  using _ = isInteractive ? enterKeyMode(flags.raw ?? false, screen.reset) : null;
 
-  const keys = hasKeys ? "Ctrl-] quits. Ctrl-T ? for help." : "Ctrl-C quits.";
+  const keys = isInteractive ? "Ctrl-] quits. Ctrl-T ? for help." : "Ctrl-C quits.";
   await screen.notice(`${link.isConnected ? link.summary : `Waiting for ${path}`}. ${keys}`);
   try {
     return await Promise.race([
       receive(link, screen, log),
-      hasKeys
+      isInteractive
         ? readKeys({ link, screen, sender }).then(() => 0)
         : sendInput(sender, screen).then(() => signalled),
       signalled,
       readerGone(),
     ]);
   } finally {
-    await Promise.race([screen.end().catch(() => {}), pause(SETTLE_MILLISECONDS)]);
+    await Promise.race([screen.end().catch(() => {}), pause(FINAL_FLUSH_MILLISECONDS)]);
   }
 }
 
-function takeKeys(isRaw: boolean, leave: string): Mode {
+function enterKeyMode(isRaw: boolean, leave: string): Mode {
   if (!isRaw) return raw(Deno.stdin, { leave });
   // To a full-screen program a line feed means "down", so the terminal must add no return to it.
   // The mouse reports and answers that such a program asked for are not for the shell.
@@ -59,18 +58,19 @@ function takeKeys(isRaw: boolean, leave: string): Mode {
 }
 
 /**
- * Gives the exit status for the next signal. These end the monitor as the quit key does, so that
+ * Resolves with the exit status for the next signal. These end the monitor as the quit key does, so that
  * all that has arrived is shown, and the colours are reset even where stdin is no terminal.
  */
-function nextSignal(hasKeys: boolean): Promise<number> {
-  // A signal that is ignored, as under nohup, stays so if the first listener is that of a guard which
-  // lists it. SIGALRM makes sure that this guard has a listener.
+function nextSignal(isInteractive: boolean): Promise<number> {
+  // Deno's first listener replaces SIG_IGN for these three, which would undo nohup.
+  // `restoreOnSignals` keeps the signals in its list ignored, so it adds the first listener.
+  // SIGALRM is in the list so that it has one to add even if all three are ignored.
   restoreOnSignals(["SIGALRM", ...SIGNAL_STATUSES.map(([name]) => name)])[Symbol.dispose]();
   restoreOnSignals(["SIGQUIT", "SIGTSTP"]);
   return new Promise((resolve) => {
     for (const [name, status] of SIGNAL_STATUSES) {
-      // nohup takes the keys away, and an older Deno's listener would undo it even now.
-      if (name === "SIGHUP" && !hasKeys) continue;
+      // Under nohup stdin is no terminal, and in an older Deno every listener replaces SIG_IGN.
+      if (name === "SIGHUP" && !isInteractive) continue;
       Deno.addSignalListener(name, () => resolve(status));
     }
   });
@@ -79,7 +79,7 @@ function nextSignal(hasKeys: boolean): Promise<number> {
 async function receive(link: Link, screen: Screen, log: Log | undefined): Promise<never> {
   const buffer = new Uint8Array(BUFFER_BYTES);
   while (true) {
-    const bytes = buffer.subarray(0, await link.read(buffer, screen.patience));
+    const bytes = buffer.subarray(0, await link.read(buffer, screen.flushDelay));
     log?.write(bytes);
     await (bytes.length > 0 ? screen.show(bytes) : screen.flush());
   }

@@ -2,6 +2,7 @@
 
 import { fromByteString, toByteString } from "./byte_strings.ts";
 import { escapeControls, write } from "../output.ts";
+import { LineEndConverter } from "./line_ends.ts";
 import { TextView } from "./text_view.ts";
 import { addTimestamps } from "./timestamps.ts";
 import { ExactView, HexView, type View } from "./views.ts";
@@ -26,6 +27,8 @@ export interface ScreenOptions {
   timestamps: boolean;
   /** Whether a terminal gets every byte as it came. */
   raw: boolean;
+  /** Whether a carriage return ends a received line, as a line feed does. */
+  returnEndsLine: boolean;
   /** Whether the terminal is set not to add a carriage return to each line feed. */
   needsReturn: boolean;
 }
@@ -34,6 +37,7 @@ export class Screen {
   timestamps: boolean;
   readonly #options: ScreenOptions;
   readonly #isTerminal = Deno.stdout.isTerminal();
+  readonly #lineEnds: LineEndConverter | undefined;
   #hex: boolean;
   #received: View;
   #sent: View;
@@ -47,7 +51,8 @@ export class Screen {
     this.#options = options;
     this.timestamps = options.timestamps;
     this.#hex = options.hex;
-    [this.#received, this.#sent] = this.#views();
+    if (options.returnEndsLine) this.#lineEnds = new LineEndConverter(this.#newlineOn(Deno.stdout));
+    [this.#received, this.#sent] = this.#createViews();
   }
 
   /** The sequence that undoes all that a device can have done to the terminal. */
@@ -56,8 +61,8 @@ export class Screen {
   }
 
   /** The milliseconds of silence after which to call `flush`, if there is anything to flush. */
-  get patience(): number | undefined {
-    return this.#received.patience;
+  get flushDelay(): number | undefined {
+    return this.#received.flushDelay;
   }
 
   get hex(): boolean {
@@ -65,15 +70,18 @@ export class Screen {
   }
 
   set hex(hex: boolean) {
-    this.#settle();
+    this.#startFreshLine();
     this.#hex = hex;
-    [this.#received, this.#sent] = this.#views();
+    [this.#received, this.#sent] = this.#createViews();
   }
 
   show(bytes: Uint8Array): Promise<void> {
     if (this.#hasEnded) return this.#printed;
     this.#arrival = new Date();
-    return this.#print(this.#received.render(bytes));
+    const lines = this.#lineEnds?.convert(bytes) ?? bytes;
+    // Hex, and a pipe without timestamps, must have the exact bytes.
+    const showsLines = !this.#hex && (this.#isTerminal || this.timestamps);
+    return this.#print(this.#received.render(showsLines ? lines : bytes));
   }
 
   /** Shows bytes that are sent. As text, Enter and Backspace do what a device's echo would. */
@@ -93,29 +101,31 @@ export class Screen {
     return this.#print(this.#received.flush());
   }
 
-  /** Shows no more of a device that goes on talking, so that the prompt gets a clean line. */
+  /** Ignores all later bytes, and leaves a clean line for the shell's prompt. */
   end(): Promise<void> {
     this.#hasEnded = true;
     this.#endQuestion();
-    return this.#settle(this.reset);
+    return this.#startFreshLine(this.reset);
   }
 
   notice(...lines: string[]): Promise<void> {
     this.#endQuestion();
-    this.#settle();
+    this.#startFreshLine();
     const newline = this.#newlineOn(Deno.stderr);
-    return this.#say(lines.map((line) => `--- ${escapeControls(line)}${newline}`).join(""));
+    return this.#printToStderr(
+      lines.map((line) => `--- ${escapeControls(line)}${newline}`).join(""),
+    );
   }
 
   /** Shows a question and the answer so far, in place of the last such line. */
   ask(text: string): Promise<void> {
-    if (!this.#isAsking) this.#settle();
+    if (!this.#isAsking) this.#startFreshLine();
     const erase = this.#isAsking ? "\r\x1b[K" : "";
     this.#isAsking = true;
-    return this.#say(`${erase}--- ${escapeControls(text)}`);
+    return this.#printToStderr(`${erase}--- ${escapeControls(text)}`);
   }
 
-  #views(): [received: View, sent: View] {
+  #createViews(): [received: View, sent: View] {
     const newline = this.#newlineOn(Deno.stdout);
     if (this.#hex) return [new HexView(" ", newline), new HexView(">", newline)];
     const Kind = this.#isTerminal && !this.#options.raw ? TextView : ExactView;
@@ -127,17 +137,17 @@ export class Screen {
   }
 
   #endQuestion(): void {
-    if (this.#isAsking) this.#say(this.#newlineOn(Deno.stderr));
+    if (this.#isAsking) this.#printToStderr(this.#newlineOn(Deno.stderr));
     this.#isAsking = false;
   }
 
   /** Shows all that has arrived, and leaves a terminal on a fresh line in its own colours. */
-  #settle(reset: string = this.#hex ? "" : RESET_COLOURS): Promise<void> {
+  #startFreshLine(reset: string = this.#hex ? "" : RESET_COLOURS): Promise<void> {
     const flushed = this.flush();
     if (!this.#isTerminal) return flushed;
     const text = `${reset}${this.#lastByte === NEWLINE ? "" : this.#newlineOn(Deno.stdout)}`;
     this.#lastByte = NEWLINE;
-    return this.#inTurn(() => write(Deno.stdout, text));
+    return this.#enqueue(() => write(Deno.stdout, text));
   }
 
   #print(bytes: Uint8Array): Promise<void> {
@@ -147,16 +157,16 @@ export class Screen {
       ? addTimestamps(bytes, this.#lastByte, this.#arrival, this.#isTerminal)
       : bytes;
     this.#lastByte = bytes.at(-1)!;
-    return this.#inTurn(() => write(Deno.stdout, shown));
+    return this.#enqueue(() => write(Deno.stdout, shown));
   }
 
-  #say(text: string): Promise<void> {
-    // Nobody reading the notices is no reason to stop receiving.
-    return this.#inTurn(() => write(Deno.stderr, text).catch(() => {}));
+  #printToStderr(text: string): Promise<void> {
+    // A closed stderr must not stop the monitor.
+    return this.#enqueue(() => write(Deno.stderr, text).catch(() => {}));
   }
 
-  /** A failure passes down the chain, so whoever next waits for a turn hears of it. */
-  #inTurn(step: () => Promise<void>): Promise<void> {
+  /** Runs writes in order. After a failure every later one rejects too, so a caller sees the error. */
+  #enqueue(step: () => Promise<void>): Promise<void> {
     this.#printed = this.#printed.then(step);
     this.#printed.catch(() => {});
     return this.#printed;

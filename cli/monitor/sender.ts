@@ -1,13 +1,14 @@
-// The way from the user to the port: line ends, the echo, and the pause between bytes.
+// Sends the user's input to the port, with line-end conversion, local echo and a delay per byte.
 
 import { fromByteString, toByteString } from "./byte_strings.ts";
+import { LineEndConverter } from "./line_ends.ts";
 import type { Link } from "./link.ts";
 import { pause } from "../output.ts";
 import type { Screen } from "./screen.ts";
 
 export interface SenderOptions {
   echo: boolean;
-  /** What to send for Enter or for the end of a piped line, if not the bytes as they are. */
+  /** What to send for Enter or for the end of a piped line, or `undefined` for no conversion. */
   lineEnd: string | undefined;
   /** Milliseconds of silence after each byte. */
   delay: number;
@@ -18,39 +19,35 @@ export class Sender {
   readonly #link: Link;
   readonly #screen: Screen;
   readonly #options: SenderOptions;
-  #endedInReturn = false;
-  #paced: Promise<boolean> = Promise.resolve(true);
+  readonly #inputLineEnds: LineEndConverter | undefined;
+  /** With a delay, each send waits for the one before it. */
+  #lastSend: Promise<boolean> = Promise.resolve(true);
 
   constructor(link: Link, screen: Screen, options: SenderOptions) {
     this.#link = link;
     this.#screen = screen;
     this.#options = options;
     this.echo = options.echo;
+    if (options.lineEnd !== undefined) this.#inputLineEnds = new LineEndConverter(options.lineEnd);
   }
 
   async sendKeys(keys: Uint8Array): Promise<void> {
-    // Keys that were typed at an absent device would surprise it when it returns.
+    // Keys typed while the device is unplugged are dropped, so that it gets no stale commands.
     if (keys.length === 0 || !this.#link.isConnected) return;
     const { lineEnd = "\r" } = this.#options;
     await this.#send(fromByteString(toByteString(keys).replaceAll("\r", lineEnd)), true);
   }
 
-  /** Gives false if an unplug cut it short. */
+  /** Sends piped input. Returns false if an unplug cut it short. */
   sendInput(bytes: Uint8Array): Promise<boolean> {
-    const { lineEnd } = this.#options;
-    if (lineEnd === undefined) return this.#send(bytes);
-    const text = toByteString(bytes);
-    // The two bytes of one line end can come in two reads.
-    const rest = this.#endedInReturn ? text.replace(/^\n/, "") : text;
-    this.#endedInReturn = text.endsWith("\r");
-    return this.#send(fromByteString(rest.replace(/\r\n?|\n/g, lineEnd)));
+    return this.#send(this.#inputLineEnds?.convert(bytes) ?? bytes);
   }
 
   async #send(bytes: Uint8Array, isTyped: boolean = false): Promise<boolean> {
     const echoed = this.echo ? this.#screen.echo(bytes) : undefined;
     const sent = this.#options.delay === 0
       ? this.#link.write(bytes)
-      : this.#paced = this.#paced.then(() => this.#sendSlowly(bytes, isTyped));
+      : this.#lastSend = this.#lastSend.then(() => this.#sendSlowly(bytes, isTyped));
     return (await Promise.all([sent, echoed]))[0];
   }
 

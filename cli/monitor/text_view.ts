@@ -5,13 +5,13 @@ import { fromByteString, toByteString } from "./byte_strings.ts";
 import type { View } from "./views.ts";
 
 // These patterns match strings of bytes, so that a byte which is not UTF-8 can be shown as itself.
-const TAIL = "[\\x80-\\xbf]";
+const CONTINUATION = "[\\x80-\\xbf]";
 const ALLOWED = [
   /[\x07\x08\t\n\r -~]+/.source,
   // Well-formed UTF-8, without the control characters U+0080 to U+009F.
-  `\\xc2[\\xa0-\\xbf]|[\\xc3-\\xdf]${TAIL}`,
-  `(?:\\xe0[\\xa0-\\xbf]|\\xed[\\x80-\\x9f]|[\\xe1-\\xec\\xee\\xef]${TAIL})${TAIL}`,
-  `(?:\\xf0[\\x90-\\xbf]|\\xf4[\\x80-\\x8f]|[\\xf1-\\xf3]${TAIL})${TAIL}{2}`,
+  `\\xc2[\\xa0-\\xbf]|[\\xc3-\\xdf]${CONTINUATION}`,
+  `(?:\\xe0[\\xa0-\\xbf]|\\xed[\\x80-\\x9f]|[\\xe1-\\xec\\xee\\xef]${CONTINUATION})${CONTINUATION}`,
+  `(?:\\xf0[\\x90-\\xbf]|\\xf4[\\x80-\\x8f]|[\\xf1-\\xf3]${CONTINUATION})${CONTINUATION}{2}`,
   /\x1b\[[\d;:]{0,64}m/.source,
   // What line editors use: move from where the cursor is, insert, delete, erase in the line, erase
   // below it, and insert mode. ESC M is "up" in the terminfo of screen and tmux.
@@ -38,16 +38,16 @@ const UNFINISHED_SEQUENCE = new RegExp(
   `(?:${STRING}|${CONTROL_SEQUENCE}|${SHORT_SEQUENCE}|\\x1b)$`,
 );
 const UNFINISHED_CHARACTER = new RegExp(
-  `(?:[\\xc2-\\xdf]|[\\xe0-\\xef]${TAIL}?|[\\xf0-\\xf4]${TAIL}{0,2})$`,
+  `(?:[\\xc2-\\xdf]|[\\xe0-\\xef]${CONTINUATION}?|[\\xf0-\\xf4]${CONTINUATION}{0,2})$`,
 );
 // Longer than any sequence that is allowed, so the rest of one need not be kept.
-const LONGEST_HELD = 80;
+const MAX_HELD_BYTES = 80;
 
 /** For a terminal. Any other sequence is dropped whole, and any other byte is shown as `\xff` is. */
 export class TextView implements View {
   #held = "";
 
-  get patience(): number | undefined {
+  get flushDelay(): number | undefined {
     // A byte takes 200 ms at 50 baud, the slowest standard rate, and a radio link can add to that.
     return this.#held === "" ? undefined : 1000;
   }
@@ -55,7 +55,7 @@ export class TextView implements View {
   render(bytes: Uint8Array): Uint8Array {
     const text = this.#held + toByteString(bytes);
     const [rest = ""] = UNFINISHED_SEQUENCE.exec(text) ?? UNFINISHED_CHARACTER.exec(text) ?? [];
-    this.#held = rest.slice(0, LONGEST_HELD);
+    this.#held = rest.slice(0, MAX_HELD_BYTES);
     return filter(text.slice(0, text.length - rest.length));
   }
 

@@ -6,12 +6,12 @@ export interface View {
   /** What to print for the bytes that are held back. */
   flush(): Uint8Array;
   /** While bytes are held back, the milliseconds of silence after which to flush them. */
-  readonly patience: number | undefined;
+  readonly flushDelay: number | undefined;
 }
 
 /** For a pipe, a file or --raw, which get every byte as it came. */
 export class ExactView implements View {
-  readonly patience = undefined;
+  readonly flushDelay = undefined;
 
   render(bytes: Uint8Array): Uint8Array {
     return bytes;
@@ -22,7 +22,7 @@ export class ExactView implements View {
   }
 }
 
-const BYTES_A_LINE = 16;
+const BYTES_PER_LINE = 16;
 
 /** Offset, hex and ASCII. A silence ends the line, so that each frame starts one of its own. */
 export class HexView implements View {
@@ -37,13 +37,13 @@ export class HexView implements View {
     this.#newline = newline;
   }
 
-  get patience(): number | undefined {
+  get flushDelay(): number | undefined {
     return this.#held.length === 0 ? undefined : 50;
   }
 
   render(bytes: Uint8Array): Uint8Array {
     let text = "";
-    for (const byte of bytes) if (this.#held.push(byte) === BYTES_A_LINE) text += this.#line();
+    for (const byte of bytes) if (this.#held.push(byte) === BYTES_PER_LINE) text += this.#line();
     return new TextEncoder().encode(text);
   }
 
@@ -57,6 +57,6 @@ export class HexView implements View {
     this.#offset += bytes.length;
     const hex = bytes.map((byte) => byte.toString(16).padStart(2, "0")).join(" ");
     const ascii = String.fromCharCode(...bytes).replace(/[^ -~]/g, ".");
-    return `${offset}${this.#mark} ${hex.padEnd(BYTES_A_LINE * 3)} |${ascii}|${this.#newline}`;
+    return `${offset}${this.#mark} ${hex.padEnd(BYTES_PER_LINE * 3)} |${ascii}|${this.#newline}`;
   }
 }

@@ -218,6 +218,9 @@ Deno.test("a bad value is status 2, and a missing or busy port is status 1", asy
   await assertFails(["monitor", port.path, "--flow", "rts"], 2, '"rts"');
   await assertFails(["monitor", port.path, "--enter", "nl"], 2, 'cr, lf or crlf, got "nl"');
   await assertFails(["monitor", port.path, "--char-delay", "5ms"], 2, 'got "5ms"');
+  await assertFails(["monitor", port.path, "--dtr", "1"], 2, '--dtr: it takes on or off, got "1"');
+  await assertFails(["monitor", port.path, "--rts", "toString"], 2, "--rts: it takes on or off");
+  await assertFails(["monitor", port.path, "--newline", "crlf"], 2, 'lf or cr, got "crlf"');
   await assertFails(["monitor", "/no/such/port"], 1, "/no/such/port");
   await using _ = await openSerial(port.path, { baud: 9600 });
   await assertFails(["monitor", port.path], 1, port.path);
@@ -338,4 +341,46 @@ Deno.test(needs("--wait does not wait for what can never open", native), async (
   await assertFails(["monitor", "/no/such/port", "--wait", "--format", "9N1"], 2, '"9N1"');
   await assertFails(["monitor", "/dev/null", "--wait"], 1, "not a terminal");
   await assertFails(["monitor", "rfc2217://host:7000", "--wait"], 1, "URLs are not supported");
+});
+
+Deno.test(
+  needs("in a script, a format that means nothing on a pty is no error", linux),
+  async () => {
+    await using port = openPty();
+    await using user = await monitor(`${port.path} --format 7E1`, { before: "echo sent |" });
+    assertStringIncludes(user.banner, "(asked for 7E1, but the driver gave 8N1)");
+    assertEquals(await until(port.master, "\n"), "sent\n");
+  },
+);
+
+Deno.test(needs("--no-lock opens a locked port, and leaves it free", native), async () => {
+  await using port = openPty();
+  await using other = await openSerial(port.path, { baud: 9600 });
+  await using user = await monitor(`${port.path} --no-lock`);
+  assertStringIncludes(user.banner, "115200 8N1");
+  await other.close();
+  await (await openSerial(port.path, { baud: 9600 })).close();
+});
+
+const withoutTimes = (text: string) => text.replace(/[\d:]{8}\.\d{3} /g, "T ");
+
+for (const flags of ["--timestamp", "--timestamp --raw", "--timestamp | cat"]) {
+  Deno.test(needs(`with --newline cr ${flags}, CR and CR LF each end a line`, native), async () => {
+    await using port = openPty();
+    await using user = await monitor(`${port.path} --newline cr ${flags}`);
+    await port.master.write("12.50 kg\r7.25 kg\r\nOK\r");
+    const lines = await until(user.screen, `OK\r\n`);
+    assertEquals(withoutTimes(lines), `T 12.50 kg\r\nT 7.25 kg\r\nT OK\r\n`);
+    await port.master.write("\nnext");
+    assertEquals(withoutTimes(await until(user.screen, "next")), "T next");
+  });
+}
+
+Deno.test(needs("--newline cr changes the screen, but not a pipe or hex", native), async () => {
+  for (const [flags, shown] of [["", "a\r\nb"], ["| cat", "a\rb"], ["--hex", "61 0d 62"]]) {
+    await using port = openPty();
+    await using user = await monitor(`${port.path} --newline cr ${flags}`);
+    await port.master.write("a\rb");
+    assertStringIncludes(await until(user.screen, "b"), shown);
+  }
 });

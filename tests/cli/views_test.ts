@@ -82,8 +82,8 @@ Deno.test("a sequence that never ends hides no more than its line, or a second's
   assertShownHoweverSplit(bytesOf("a\x1b]noise\r\nb\x1b[1\r\nc"), "a\nb\r\nc");
   const view = new TextView();
   assertEquals(view.render(bytesOf("\x1b]0;cut")), bytesOf(""));
-  assertEquals(view.patience, 1000);
-  assertEquals([view.flush(), view.patience], [bytesOf(""), undefined]);
+  assertEquals(view.flushDelay, 1000);
+  assertEquals([view.flush(), view.flushDelay], [bytesOf(""), undefined]);
   assertEquals(view.render(bytesOf("=> ")), bytesOf("=> "));
 });
 

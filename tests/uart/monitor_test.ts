@@ -1,6 +1,6 @@
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertStringIncludes } from "@std/assert";
 import { tcgetattr } from "@tty/termios";
-import { denoRun } from "../support/deno.ts";
+import { denoRun, shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import {
   changes,
@@ -11,6 +11,7 @@ import {
   receive,
   send,
   sendBreak,
+  shell,
   STABLE_PATH,
   text,
   UART,
@@ -109,6 +110,52 @@ for (const hardware of [UART, FTDI]) {
     assertEquals(chip(hardware).baud, 19200);
   });
 }
+
+for (const hardware of [UART, FTDI]) {
+  guestTest(`termios monitor --dtr and --rts set the lines of ${hardware.name}`, async () => {
+    for (
+      const [flags, lines] of [
+        ["--dtr off", [false, true]],
+        ["--dtr on --rts off", [true, false]],
+      ] as const
+    ) {
+      await using program = monitor(hardware.path, ...flags.split(" "));
+      await program.waitFor("no flow control. Ctrl-] quits");
+      assertEquals([chip(hardware).dtr, chip(hardware).rts], [...lines]);
+      await program.type(QUIT);
+      await program.ended();
+    }
+  });
+}
+
+guestTest("termios monitor sets --dtr and --rts again when the adapter returns", async () => {
+  await using program = monitor(STABLE_PATH, "--dtr", "off", "--rts", "off");
+  await program.waitFor("quits");
+  await unplug();
+  await program.waitFor("is disconnected");
+  await plug();
+  await program.waitFor("is back");
+  assertEquals([chip(FTDI).dtr, chip(FTDI).rts], [false, false]);
+});
+
+// ftdi_sio has no 6-bit characters.
+guestTest("a refused format ends a script's monitor, and a user's goes on", async () => {
+  const command = shellLine(denoRun(MAIN, ["monitor", FTDI.path, "--format", "6N1"]));
+  const output = shell(`echo garbled | ${command} 2>&1; echo "status $?"`);
+  assertStringIncludes(output, "(asked for 6N1, but the driver gave 8N1)\nstatus 1");
+
+  await using program = monitor(FTDI.path, "--format", "6N1");
+  await program.waitFor("(asked for 6N1, but the driver gave 8N1). Ctrl-] quits");
+  await program.type("typed");
+  assertEquals(text(await receive(FTDI, 5)), "typed");
+});
+
+guestTest("a script's monitor goes on at the rate that the driver gives", async () => {
+  const command = shellLine(denoRun(MAIN, ["monitor", UART.path, "-b", "250000"]));
+  await using program = drive({ command: "sh", args: ["-c", `printf sent | ${command}`] });
+  await program.waitFor("asked for 250000");
+  assertEquals(text(await receive(UART, 4)), "sent");
+});
 
 guestTest("the menu counts a break that the 16550 has received", async () => {
   await using program = monitor(UART.path, "--hex");
