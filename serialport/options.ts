@@ -41,11 +41,13 @@ const XON = 0x11, XOFF = 0x13;
 export function checkedOptions(action: string, options: OpenOptions): Required<OpenOptions> {
   checkObject(action, options);
   const { path } = options;
-  if (typeof path !== "string" || path === "") throw wrong(action, "path", "a port's path", path);
+  if (typeof path !== "string" || path === "") {
+    throw wrongValue(action, "path", "a port's path", path);
+  }
   const baudRate = toRate(action, options.baudRate, 1);
   const parity = String(options.parity ?? "none").toLowerCase();
   if (!PARITIES.includes(parity)) {
-    throw wrong(action, "parity", `one of ${PARITIES.join(", ")}`, options.parity);
+    throw wrongValue(action, "parity", `one of ${PARITIES.join(", ")}`, options.parity);
   }
   if (Number(options.stopBits) === 1.5) {
     throw new Deno.errors.NotSupported(
@@ -92,28 +94,33 @@ export function applyInputOptions(t: Termios, options: Required<OpenOptions>): v
 
 export function checkObject(action: string, options: unknown): void {
   if (typeof options === "object" && options !== null && !Array.isArray(options)) return;
-  throw wrong(action, "options", "an object", options);
+  throw wrongValue(action, "options", "an object", options);
 }
 
-export function toRate(action: string, baudRate: unknown, least: number): number {
-  return toInteger(action, "baudRate", baudRate, least, 2 ** 31 - 1);
+export function toRate(action: string, baudRate: unknown, min: number): number {
+  return toInteger(action, "baudRate", baudRate, min, 2 ** 31 - 1);
 }
 
 export function toInteger(
   action: string,
   name: string,
   value: unknown,
-  least: number,
-  most: number,
+  min: number,
+  max: number,
 ): number {
   const number = typeof value === "string" && value !== "" ? Number(value) : value;
-  if (typeof number === "number" && Number.isInteger(number) && number >= least && number <= most) {
+  if (typeof number === "number" && Number.isInteger(number) && number >= min && number <= max) {
     return number;
   }
-  throw wrong(action, name, `an integer from ${least} to ${most}`, value);
+  throw wrongValue(action, name, `an integer from ${min} to ${max}`, value);
 }
 
-export function wrong(action: string, name: string, wanted: string, value: unknown): TypeError {
+export function wrongValue(
+  action: string,
+  name: string,
+  wanted: string,
+  value: unknown,
+): TypeError {
   const got = Deno.inspect(value, { depth: 0, iterableLimit: 4, strAbbreviateSize: 40 });
   return new TypeError(`Cannot ${action}: "${name}" must be ${wanted}, got ${got}`);
 }

@@ -12,12 +12,12 @@ import {
   toInteger,
   toRate,
   toSerialOptions,
-  wrong,
+  wrongValue,
 } from "./options.ts";
 
 /** The ways in which drivers say that they lack a request. */
 const LACKING = new Set(["ENOTTY", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EPIPE"]);
-const AT_ONCE = { drain: false };
+const NO_DRAIN = { drain: false };
 
 export async function open(options: OpenOptions): Promise<BindingPort> {
   const openOptions = checkedOptions("open the port", options);
@@ -36,7 +36,7 @@ class Port implements BindingPort {
   readonly openOptions: Required<OpenOptions>;
   readonly #port: SerialPort;
   readonly #closing = new AbortController();
-  /** For calls that a close must cancel. By itself it would wait for them. */
+  /** Lets `close` cancel writes and drains. `SerialPort.close` alone would wait for them. */
   readonly #untilClosed: Wait = { signal: this.#closing.signal };
   #isOpen = true;
   #isBreaking = false;
@@ -91,7 +91,7 @@ class Port implements BindingPort {
     const action = "update the port";
     checkObject(action, options);
     const baud = toRate(action, options.baudRate, 0);
-    await this.#call((port) => port.configure({ baud }, AT_ONCE));
+    await this.#call((port) => port.configure({ baud }, NO_DRAIN));
   }
 
   async set(options: SetOptions): Promise<void> {
@@ -146,7 +146,7 @@ class Port implements BindingPort {
   /** Most drivers refuse this, and programs count on node-serialport's not failing then. */
   async #askForLowLatency(lowLatency: boolean): Promise<void> {
     try {
-      await this.#port.configure({ lowLatency }, AT_ONCE);
+      await this.#port.configure({ lowLatency }, NO_DRAIN);
       this.#lowLatency = lowLatency;
     } catch (error) {
       if (!(error instanceof TermiosError) || error instanceof DisconnectedError) throw error;
@@ -175,7 +175,7 @@ class Port implements BindingPort {
 }
 
 function checkBuffer(action: string, buffer: unknown): void {
-  if (!(buffer instanceof Uint8Array)) throw wrong(action, "buffer", "a Buffer", buffer);
+  if (!(buffer instanceof Uint8Array)) throw wrongValue(action, "buffer", "a Buffer", buffer);
 }
 
 function isLacking(error: unknown): boolean {

@@ -3,7 +3,7 @@
 import { DisconnectedError, TermiosError } from "../mod.ts";
 import { type ModemSignals, openSerial, type SerialPort } from "../serial/mod.ts";
 import type { OpenSettings, SerialInputSignals, SerialOutputSignals } from "./dictionaries.ts";
-import { lostError, renamed } from "./errors.ts";
+import { lostError, toDOMException } from "./errors.ts";
 import { LineErrorDecoder } from "./line_errors.ts";
 
 /** The ways in which drivers say that they have no modem lines. */
@@ -68,23 +68,23 @@ export class Connection {
   }
 
   discardInput(): void {
-    unlessGone(() => this.device.discard("input"));
+    ignoringFailure(() => this.device.discard("input"));
     this.decoder?.reset();
   }
 
   discardOutput(): void {
     // Linux's pty queues no output, so a flush would take back what has reached the other end.
-    unlessGone(() => this.device.queued().output > 0 && this.device.discard("output"));
+    ignoringFailure(() => this.device.queued().output > 0 && this.device.discard("output"));
   }
 
-  /** The specification's error for a failed call. If the device is gone, this lets go of it. */
+  /** The specification's error for a failed call. If the device is gone, this also closes it. */
   failure(action: string, error: unknown, name: "NetworkError" | "UnknownError"): DOMException {
     if (error instanceof DisconnectedError && !this.isLost) {
       this.lose(UNPLUGGED);
       // The listeners run once the failed call has put its stream in order.
       queueMicrotask(this.#onUnplug);
     }
-    if (this.#whyLost === undefined) return renamed(name, error);
+    if (this.#whyLost === undefined) return toDOMException(name, error);
     return lostError(action, this.#whyLost, error instanceof DisconnectedError ? error : undefined);
   }
 
@@ -99,7 +99,7 @@ export class Connection {
   }
 
   close(): Promise<void> {
-    if (!this.#closing) unlessGone(() => this.decoder?.stop());
+    if (!this.#closing) ignoringFailure(() => this.decoder?.stop());
     return this.#closing ??= this.device.close();
   }
 
@@ -117,10 +117,10 @@ function ifThereAreLines<T>(use: () => T): T | undefined {
   }
 }
 
-/** For tidying up, which the specification never lets fail. */
-function unlessGone(tidy: () => unknown): void {
+/** Runs a clean-up step. The specification lets none of them fail. */
+function ignoringFailure(cleanUp: () => unknown): void {
   try {
-    tidy();
+    cleanUp();
   } catch (error) {
     if (!(error instanceof TermiosError || error instanceof Deno.errors.BadResource)) throw error;
   }

@@ -70,7 +70,7 @@ export interface SerialPortRequestOptions {
 /** Checked options, with their defaults. */
 export type OpenSettings = { [Key in keyof SerialOptions]-?: NonNullable<SerialOptions[Key]> };
 
-const MOST_UNSIGNED_LONG = 2 ** 32 - 1;
+const MAX_UNSIGNED_LONG = 2 ** 32 - 1;
 
 export function toOpenSettings(action: string, options: unknown): OpenSettings {
   const given = toDictionary(action, "options", options);
@@ -138,8 +138,8 @@ function toDictionary(action: string, name: string, value: unknown): Record<stri
 
 function toCount(action: string, name: string, value: unknown): number {
   const count = Math.trunc(Number(value));
-  if (count >= 1 && count <= MOST_UNSIGNED_LONG) return count;
-  throw wrongValue(action, name, `a number from 1 to ${MOST_UNSIGNED_LONG}`, value);
+  if (count >= 1 && count <= MAX_UNSIGNED_LONG) return count;
+  throw wrongValue(action, name, `a number from 1 to ${MAX_UNSIGNED_LONG}`, value);
 }
 
 function toChoice<const T extends number | string>(

@@ -1,7 +1,10 @@
 // Errors under the specification's names.
 
 /** A `DOMException` with the message of one of the library's errors, which is its `cause`. */
-export function renamed(name: "NetworkError" | "UnknownError", cause: unknown): DOMException {
+export function toDOMException(
+  name: "NetworkError" | "UnknownError",
+  cause: unknown,
+): DOMException {
   const message = cause instanceof Error ? cause.message : String(cause);
   return withCause(new DOMException(message, name), cause);
 }
@@ -16,4 +19,12 @@ export function lostError(action: string, why: string, cause?: unknown): DOMExce
 function withCause(error: DOMException, value: unknown): DOMException {
   if (value === undefined) return error;
   return Object.defineProperty(error, "cause", { value, writable: true, configurable: true });
+}
+
+/** The first argument of the `Serial` and `SerialPort` constructors. Programs cannot get it. */
+export const CONSTRUCTOR_KEY: unique symbol = Symbol();
+
+/** Throws what a browser does for `new SerialPort()`. */
+export function checkConstructorKey(key: unknown, advice: string): void {
+  if (key !== CONSTRUCTOR_KEY) throw new TypeError(`Illegal constructor: ${advice}`);
 }

@@ -17,7 +17,7 @@ export class PlugEventTarget extends EventTarget {
   readonly #handlers: Record<string, Handler> = { connect: null, disconnect: null };
   readonly #onCount: (count: number) => void;
 
-  /** `onCount` is told the number of listeners for the two events, each time that it changes. */
+  /** `onCount` is called with the number of listeners for the two events, whenever that changes. */
   constructor(onCount: (count: number) => void) {
     super();
     this.#onCount = onCount;

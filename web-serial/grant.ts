@@ -2,8 +2,9 @@
 
 import type { PortInfo } from "../serial/mod.ts";
 import { type Connection, UNPLUGGED } from "./connection.ts";
+import { CONSTRUCTOR_KEY } from "./errors.ts";
 import type { PlugEventType } from "./events.ts";
-import { type PortHost, WebSerialPort } from "./port.ts";
+import { type PortHost, SerialPort } from "./port.ts";
 
 /** What a grant needs of the set that it is in. */
 export interface GrantOwner {
@@ -15,12 +16,12 @@ export interface GrantOwner {
 }
 
 export class Grant implements PortHost {
-  readonly port: WebSerialPort = new WebSerialPort(this);
+  readonly port: SerialPort = new SerialPort(CONSTRUCTOR_KEY, this);
   /** Its `path` is the one to open. */
   info: PortInfo;
   connected: boolean = true;
   readonly #owner: GrantOwner;
-  /** The path that the program gave, which then counts in place of the device's identity. */
+  /** The path that the program gave, if any. The grant then follows the path, not the device. */
   readonly #givenPath: string | undefined;
   /** The device as the system lists it. `undefined` if it never has, as for a pty. */
   #listing: PortInfo | "unplugged" | undefined;
@@ -53,8 +54,8 @@ export class Grant implements PortHost {
     return isNew && isSameDevice(this.info, port);
   }
 
-  /** Notes that the system lists the device. */
-  found(port: PortInfo): void {
+  /** Records that the system lists the device, and fires `connect` if it did not before. */
+  markListed(port: PortInfo): void {
     const isNew = typeof this.#listing !== "object";
     this.#listing = port;
     this.info = { ...port, path: this.#givenPath ?? port.path };
@@ -62,8 +63,8 @@ export class Grant implements PortHost {
     if (isNew) this.#owner.announce("connect", this);
   }
 
-  /** Notes that the system does not list the device. */
-  missed(): void {
+  /** Records that the system no longer lists the device, closes it and fires `disconnect`. */
+  markUnlisted(): void {
     if (typeof this.#listing !== "object") return;
     this.#listing = "unplugged";
     this.connected = false;
@@ -91,7 +92,7 @@ export class Grant implements PortHost {
     this.#owner.revoke(this);
   }
 
-  /** Notes what a call has found. It makes an event only where the system's list never will. */
+  /** Records what an open or a failed call showed. Only an unlisted port fires its event here. */
   #setConnected(connected: boolean): void {
     if (this.connected === connected) return;
     this.connected = connected;

@@ -1,5 +1,6 @@
 // The ports that one `Serial` has granted, and the watch on them that runs while someone listens.
 
+import { TermiosError } from "../mod.ts";
 import type { listPorts, PortInfo, watchPorts } from "../serial/mod.ts";
 import { fire, type PlugEventType } from "./events.ts";
 import { Grant, type GrantOwner, hasPath, isSameListing } from "./grant.ts";
@@ -10,6 +11,8 @@ export interface PortFinder {
   readonly listPorts: typeof listPorts;
   readonly watchPorts: typeof watchPorts;
 }
+
+const POLL_MILLISECONDS = 1000;
 
 export class Grants implements GrantOwner {
   readonly #serial: EventTarget;
@@ -54,7 +57,7 @@ export class Grants implements GrantOwner {
   }
 
   async refresh(): Promise<void> {
-    this.#compare(await this.#finder.listPorts());
+    this.#update(await this.#finder.listPorts());
   }
 
   announce(type: PlugEventType, grant: Grant): void {
@@ -62,8 +65,8 @@ export class Grants implements GrantOwner {
   }
 
   countListeners(target: EventTarget | Grant, count: number): void {
-    const counts = count > 0 && (!(target instanceof Grant) || this.#grants.has(target));
-    if (counts) this.#listenedTo.add(target);
+    const hasListeners = count > 0 && (!(target instanceof Grant) || this.#grants.has(target));
+    if (hasListeners) this.#listenedTo.add(target);
     else this.#listenedTo.delete(target);
 
     if (this.#listenedTo.size === 0) {
@@ -80,30 +83,42 @@ export class Grants implements GrantOwner {
     this.countListeners(grant, 0);
   }
 
-  /** Nobody awaits this: if the ports cannot be watched, that is an unhandled rejection. */
+  /**
+   * Follows the system's ports until the signal aborts. While the system refuses a watch, as at
+   * inotify's limit, each retry lists the ports afresh, so the events still come.
+   */
   async #watch(signal: AbortSignal): Promise<void> {
-    const listed = await this.#finder.listPorts();
-    // What changed before anyone listened is no event.
-    this.#isSilent = true;
-    this.#compare(listed);
-    this.#isSilent = false;
-    for await (const { type, port } of this.#finder.watchPorts({ signal })) {
-      const others = this.#listed.filter(({ path }) => path !== port.path);
-      this.#compare(type === "added" ? [...others, port] : others);
+    for (let isFirstTry = true; !signal.aborted; isFirstTry = false) {
+      try {
+        const listed = await this.#finder.listPorts();
+        // What changed before anyone listened is no event.
+        this.#isSilent = isFirstTry;
+        this.#update(listed);
+        this.#isSilent = false;
+        for await (const { type, port } of this.#finder.watchPorts({ signal })) {
+          const others = this.#listed.filter(({ path }) => path !== port.path);
+          this.#update(type === "added" ? [...others, port] : others);
+        }
+        return;
+      } catch (error) {
+        if (!(error instanceof TermiosError)) throw error;
+        await sleep(POLL_MILLISECONDS, signal);
+      }
     }
   }
 
-  #compare(listed: PortInfo[]): void {
+  /** Brings every grant up to date with a new list of ports. */
+  #update(listed: PortInfo[]): void {
     const before = this.#listed;
     this.#listed = listed;
     for (const grant of [...this.#grants]) {
-      if (!listed.some((port) => grant.isListedAs(port))) grant.missed();
+      if (!listed.some((port) => grant.isListedAs(port))) grant.markUnlisted();
     }
     for (const port of listed) {
       const isNew = !before.some((earlier) => isSameListing(earlier, port));
       const grant = this.#find((grant) => grant.isListedAs(port)) ??
         this.#find((grant) => grant.isAwaiting(port, isNew));
-      grant?.found(port);
+      grant?.markListed(port);
     }
   }
 
@@ -118,4 +133,17 @@ export class Grants implements GrantOwner {
   #find(matches: (grant: Grant) => boolean): Grant | undefined {
     return [...this.#grants].find(matches);
   }
+}
+
+/** Resolves after a time, or as soon as the signal aborts. */
+function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, signal.aborted ? 0 : milliseconds);
+    signal.addEventListener("abort", wake);
+  });
 }

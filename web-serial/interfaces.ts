@@ -1,4 +1,5 @@
-// The specification's two interfaces, as a program sees them.
+// The specification's two interfaces. Each is a structural type, so that a browser's object or a
+// program's mock fits it, and a value of the same name.
 
 import type {
   SerialInputSignals,
@@ -7,6 +8,37 @@ import type {
   SerialPortInfo,
   SerialPortRequestOptions,
 } from "./dictionaries.ts";
+import { SerialPort as SerialPortClass } from "./port.ts";
+import { Serial as SerialClass } from "./serial.ts";
+
+/**
+ * The class of a `Serial`, for `instanceof` and feature tests. As in a browser, `new` on it throws a
+ * `TypeError`: call `createSerial`.
+ *
+ * @example
+ * ```ts
+ * import { createSerial, Serial } from "@tty/termios/web-serial";
+ *
+ * console.log(createSerial() instanceof Serial);
+ * ```
+ */
+export const Serial: { readonly prototype: Serial } & (abstract new (...args: never) => Serial) =
+  SerialClass;
+
+/**
+ * The class of a `SerialPort`, for `instanceof` and feature tests. As in a browser, `new` on it
+ * throws a `TypeError`: call `requestPort` or `getPorts`.
+ *
+ * @example
+ * ```ts
+ * import { SerialPort } from "@tty/termios/web-serial";
+ *
+ * console.log("forget" in SerialPort.prototype);
+ * ```
+ */
+export const SerialPort:
+  & { readonly prototype: SerialPort }
+  & (abstract new (...args: never) => SerialPort) = SerialPortClass;
 
 /**
  * What a browser has as `navigator.serial`. The `connect` and `disconnect` events of its ports

@@ -3,8 +3,11 @@
 // With PARMRK the system marks each in its place: a damaged character X reads as ff 00 X, a break
 // as ff 00 00, and a true ff as ff ff. A mark does not tell a parity error from a framing error, or
 // either on a zero from a break, and an overrun leaves no mark. The driver's counts tell the rest.
+//
+// As in Chromium, a port with no parity has only its breaks marked. Many boards send a few damaged
+// bytes as they boot, and programs expect the stream to survive those.
 
-import { INPCK, PARMRK, TCSANOW, TermiosError, updateAttributes } from "../mod.ts";
+import { IGNPAR, INPCK, PARMRK, TCSANOW, TermiosError, updateAttributes } from "../mod.ts";
 import type { SerialPort } from "../serial/mod.ts";
 
 type Counts = ReturnType<SerialPort["getErrorCounts"]>;
@@ -35,14 +38,14 @@ export class LineErrorDecoder {
   /** How many bytes of `ff 00` the last read ended with. */
   #markLength = 0;
 
-  /** Has the system mark the port's errors from now on. */
+  /** Makes the system mark the port's errors from now on. */
   constructor(port: SerialPort, hasParity: boolean) {
     this.#port = port;
     this.#hasParity = hasParity;
     this.#reported = this.#counts();
     this.#unmarked = port.queued().input;
-    // Linux reports framing errors only with INPCK, also where there is no parity.
-    updateAttributes(port, (t) => t.iflag |= PARMRK | INPCK, { when: TCSANOW });
+    const flags = PARMRK | (hasParity ? INPCK : IGNPAR);
+    updateAttributes(port, (t) => t.iflag |= flags, { when: TCSANOW });
   }
 
   /** Ends the marking, which would outlast the close and double each ff for the next program. */
@@ -68,13 +71,20 @@ export class LineErrorDecoder {
         data[end++] = byte;
       } else if (this.#markLength === 2) {
         this.#markLength = 0;
+        const error = this.#identify(byte, counts);
+        if (error === "framing" && !this.#hasParity) {
+          // Linux does not double a damaged ff, so noise can look like a mark. It is data.
+          data.set([ESCAPE, 0, byte], end);
+          end += 3;
+          continue;
+        }
         if (end > start) items.push(data.slice(start, end));
-        items.push(this.#identify(byte, counts));
+        items.push(error);
         start = end;
       } else if (byte === (this.#markLength === 0 ? ESCAPE : 0)) {
         this.#markLength++;
       } else {
-        // A single ff is no mark: it arrived at the very moment when the marking began.
+        // A single ff is no mark: it is damaged, or arrived just as the marking began.
         if (this.#markLength === 1 && byte !== ESCAPE) data[end++] = ESCAPE;
         this.#markLength = 0;
         data[end++] = byte;

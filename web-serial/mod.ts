@@ -24,5 +24,5 @@ export type {
   SerialPortInfo,
   SerialPortRequestOptions,
 } from "./dictionaries.ts";
-export type { Serial, SerialPort } from "./interfaces.ts";
+export { Serial, SerialPort } from "./interfaces.ts";
 export { createSerial, type CreateSerialOptions } from "./serial.ts";

@@ -10,9 +10,9 @@ import {
   toOpenSettings,
   toOutputSignals,
 } from "./dictionaries.ts";
-import { renamed } from "./errors.ts";
+import { checkConstructorKey, toDOMException } from "./errors.ts";
 import { PlugEventTarget } from "./events.ts";
-import type { SerialPort } from "./interfaces.ts";
+import type * as spec from "./interfaces.ts";
 import { Receiver } from "./readable.ts";
 import { Transmitter } from "./writable.ts";
 
@@ -32,7 +32,7 @@ interface Opened {
   readonly transmitter: Transmitter;
 }
 
-const STATES = {
+const STATE_MESSAGES = {
   closed: "it is closed",
   opening: "it is still being opened",
   opened: "it is already open",
@@ -41,12 +41,13 @@ const STATES = {
 };
 const FORGOTTEN = "the port was forgotten";
 
-export class WebSerialPort extends PlugEventTarget implements SerialPort {
+export class SerialPort extends PlugEventTarget implements spec.SerialPort {
   readonly #host: PortHost;
-  #state: keyof typeof STATES = "closed";
+  #state: keyof typeof STATE_MESSAGES = "closed";
   #opened: Opened | undefined;
 
-  constructor(host: PortHost) {
+  constructor(key: symbol, host: PortHost) {
+    checkConstructorKey(key, "get a port from requestPort or getPorts");
     super((count) => host.countListeners(count));
     this.#host = host;
   }
@@ -55,11 +56,11 @@ export class WebSerialPort extends PlugEventTarget implements SerialPort {
     return this.#host.connected;
   }
 
-  get readable(): SerialPort["readable"] {
+  get readable(): spec.SerialPort["readable"] {
     return this.#opened?.receiver[this.#state === "opened" ? "stream" : "current"] ?? null;
   }
 
-  get writable(): SerialPort["writable"] {
+  get writable(): spec.SerialPort["writable"] {
     return this.#opened?.transmitter[this.#state === "opened" ? "stream" : "current"] ?? null;
   }
 
@@ -84,7 +85,7 @@ export class WebSerialPort extends PlugEventTarget implements SerialPort {
       );
     } catch (error) {
       this.#enter("closed");
-      throw renamed("NetworkError", error);
+      throw toDOMException("NetworkError", error);
     }
     if (!this.#enter("opened")) {
       await connection.lose(FORGOTTEN);
@@ -141,12 +142,12 @@ export class WebSerialPort extends PlugEventTarget implements SerialPort {
     await this.#opened?.connection.lose(FORGOTTEN);
   }
 
-  #require(action: string, state: keyof typeof STATES): void {
+  #require(action: string, state: keyof typeof STATE_MESSAGES): void {
     if (this.#state === state) return;
-    throw new DOMException(`Cannot ${action}: ${STATES[this.#state]}`, "InvalidStateError");
+    throw new DOMException(`Cannot ${action}: ${STATE_MESSAGES[this.#state]}`, "InvalidStateError");
   }
 
-  /** Ends a change of state, unless the port was forgotten meanwhile. */
+  /** Sets the state and returns true, unless the port was forgotten meanwhile. */
   #enter(state: "opened" | "closed"): boolean {
     if (this.#state === "forgotten") return false;
     this.#state = state;

@@ -97,8 +97,8 @@ export class Receiver {
   }
 
   /**
-   * A reader usually comes back by itself, often just after a write, and a read that starts then
-   * can catch the reply without a switch of threads. So it gets a moment to do that.
+   * Delays the read-ahead by a moment. A program often writes and then reads, and a read that
+   * starts after the write can catch the reply without waiting on the poller's thread.
    */
   #readAheadSoon(): void {
     this.#readAheadTimer ??= setTimeout(() => {
@@ -114,8 +114,8 @@ export class Receiver {
     this.#isReaderWaiting = false;
     if (first instanceof Uint8Array) {
       this.#readAheadSoon();
-      const most = controller.byobRequest?.view?.byteLength ?? this.#bufferSize;
-      return controller.enqueue(this.#take(most));
+      const maxLength = controller.byobRequest?.view?.byteLength ?? this.#bufferSize;
+      return controller.enqueue(this.#take(maxLength));
     }
     this.#queue.shift();
     this.#queued--;
@@ -124,21 +124,21 @@ export class Receiver {
     controller.error(typeof first === "string" ? lineError(first) : first);
   }
 
-  /** Up to `most` of the bytes before the next error, in a buffer that the stream may take over. */
-  #take(most: number): Bytes {
+  /** Up to `maxLength` of the bytes before the next error, in a buffer that the stream may take over. */
+  #take(maxLength: number): Bytes {
     const queue = this.#queue;
     let count = 0, length = 0;
     for (const item of queue) {
-      if (length >= most || !(item instanceof Uint8Array)) break;
+      if (length >= maxLength || !(item instanceof Uint8Array)) break;
       count++;
       length += item.length;
     }
     const parts = queue.splice(0, count) as Bytes[];
-    if (length > most) {
-      const last = parts[count - 1], cut = last.length - (length - most);
+    if (length > maxLength) {
+      const last = parts[count - 1], cut = last.length - (length - maxLength);
       parts[count - 1] = last.subarray(0, cut);
       queue.unshift(last.subarray(cut));
-      length = most;
+      length = maxLength;
     }
     this.#queued -= length;
     if (count === 1 && parts[0].buffer.byteLength === length) return parts[0];

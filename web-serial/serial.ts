@@ -7,9 +7,10 @@ import {
   toFilters,
   wrongValue,
 } from "./dictionaries.ts";
+import { checkConstructorKey, CONSTRUCTOR_KEY } from "./errors.ts";
 import { PlugEventTarget } from "./events.ts";
 import { Grants, type PortFinder } from "./grants.ts";
-import type { Serial, SerialPort } from "./interfaces.ts";
+import type * as spec from "./interfaces.ts";
 
 /** Options of {@linkcode createSerial}. */
 export interface CreateSerialOptions {
@@ -37,7 +38,7 @@ export interface CreateSerialOptions {
  * Object.assign(navigator, { serial: createSerial({ choose: (ports) => ports.at(-1) }) });
  * ```
  */
-export function createSerial(options: CreateSerialOptions = {}): Serial {
+export function createSerial(options: CreateSerialOptions = {}): spec.Serial {
   const action = "create the Serial";
   if (typeof options !== "object" || options === null) {
     throw wrongValue(action, "options", "an object", options);
@@ -52,24 +53,28 @@ export function createSerial(options: CreateSerialOptions = {}): Serial {
   if (choose !== undefined && typeof choose !== "function") {
     throw wrongValue(action, "choose", "a function", choose);
   }
-  return new WebSerial({ listPorts, watchPorts }, { paths: paths && [...new Set(paths)], choose });
+  return new Serial(CONSTRUCTOR_KEY, { listPorts, watchPorts }, {
+    paths: paths && [...new Set(paths)],
+    choose,
+  });
 }
 
-export class WebSerial extends PlugEventTarget implements Serial {
+export class Serial extends PlugEventTarget implements spec.Serial {
   readonly #grants: Grants;
   readonly #choose: CreateSerialOptions["choose"];
 
-  constructor(finder: PortFinder, { paths, choose }: CreateSerialOptions) {
+  constructor(key: symbol, finder: PortFinder, options: CreateSerialOptions) {
+    checkConstructorKey(key, "get a Serial from createSerial");
     super((count) => this.#grants.countListeners(this, count));
-    this.#grants = new Grants(this, finder, paths);
-    this.#choose = choose;
+    this.#grants = new Grants(this, finder, options.paths);
+    this.#choose = options.choose;
   }
 
-  getPorts(): Promise<SerialPort[]> {
+  getPorts(): Promise<spec.SerialPort[]> {
     return this.#grants.available();
   }
 
-  async requestPort(options?: SerialPortRequestOptions): Promise<SerialPort> {
+  async requestPort(options?: SerialPortRequestOptions): Promise<spec.SerialPort> {
     const action = "request a port";
     const notFound = (why: string): DOMException =>
       new DOMException(`Cannot ${action}: ${why}`, "NotFoundError");

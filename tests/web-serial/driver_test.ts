@@ -1,6 +1,6 @@
 // Signals and line errors, on the mock of a Linux serial driver.
 import { assertEquals } from "@std/assert";
-import { CS7, CSIZE, INPCK, PARENB, PARMRK, PARODD } from "../../constants/mod.ts";
+import { CS7, CSIZE, IGNPAR, INPCK, PARENB, PARMRK, PARODD } from "../../constants/mod.ts";
 import { tcgetattr, TCSANOW, updateAttributes } from "../../mod.ts";
 import type { SerialOptions } from "../../web-serial/mod.ts";
 import {
@@ -141,7 +141,7 @@ for (const bufferSize of [1, 4096]) {
 }
 
 driverTest("errors that arrive before anyone reads take no byte with them", async (driver) => {
-  await using wire = await openMarked(driver);
+  await using wire = await openMarked(driver, { parity: "even" });
   count(driver, "break", "break", "framing");
   await wire.far.write(Uint8Array.of(1, ...mark(0), ...mark(0), 2, ...mark(9), ...mark(0), 3));
   assertEquals(await receive(wire.port, 7), [
@@ -181,11 +181,39 @@ driverTest("cancel drops the errors with the input", async (driver) => {
   assertEquals(await receive(wire.port, 2), ["FramingError", 2]);
 });
 
-for (const [parity, name] of [["none", "FramingError"], ["even", "ParityError"]] as const) {
-  driverTest(`with no counts and parity ${parity}, a damaged byte is a ${name}`, async (driver) => {
-    driver.failing = { TIOCGICOUNT: ENOTTY };
-    await using wire = await openMarked(driver, { parity });
-    await wire.far.write(Uint8Array.of(...mark(5), ...mark(0), 1));
-    assertEquals(await receive(wire.port, 3), [name, "BreakError", 1]);
-  });
-}
+driverTest("with parity and no counts, a damaged byte is a ParityError", async (driver) => {
+  driver.failing = { TIOCGICOUNT: ENOTTY };
+  await using wire = await openMarked(driver, { parity: "even" });
+  await wire.far.write(Uint8Array.of(...mark(5), ...mark(0), 1));
+  assertEquals(await receive(wire.port, 3), ["ParityError", "BreakError", 1]);
+});
+
+driverTest(
+  "with no parity the system is asked to mark only breaks, as in Chromium",
+  async (driver) => {
+    await using _ = await openPort({}, driver.pty);
+    assertEquals(tcgetattr(driver.pty.slave).iflag, PARMRK | IGNPAR);
+  },
+);
+
+// Without INPCK, Linux's n_tty_receive_parity_error queues a damaged byte as it is, even an ff.
+driverTest(
+  "with no parity, damaged bytes do not end the stream and a break does",
+  async (driver) => {
+    await using wire = await openMarked(driver);
+    const noise = [0xff, 1, ...mark(5), ...mark(0), 2];
+    count(driver, "framing");
+    await wire.far.write(Uint8Array.from(noise));
+    assertEquals(await receive(wire.port, noise.length), noise);
+    count(driver, "break");
+    await wire.far.write(Uint8Array.of(...mark(0), 3));
+    assertEquals(await receive(wire.port, 2), ["BreakError", 3]);
+  },
+);
+
+driverTest("with no parity and no counts, only a marked zero is a break", async (driver) => {
+  driver.failing = { TIOCGICOUNT: ENOTTY };
+  await using wire = await openMarked(driver);
+  await wire.far.write(Uint8Array.of(...mark(5), ...mark(0), 1));
+  assertEquals(await receive(wire.port, 5), [...mark(5), "BreakError", 1]);
+});
