@@ -67,7 +67,8 @@ async function pick(items: string[]): Promise<string | undefined> {
   try {
     while (true) {
       const key = await readKey(terminal);
-      if (key === "\r") return items[chosen];
+      // Enter that was typed before raw mode began has been turned into a line feed.
+      if (key === "\r" || key === "\n") return items[chosen];
       if (key === ESCAPE || key === CTRL_C) return undefined;
       if (key === CTRL_Z) suspend();
       else if (key === "e") await handOver(() => edit(items[chosen]));

@@ -29,6 +29,14 @@ Deno.test("picker moves by arrows, also typed in one go, and prints only the cho
   await assertEnds(session, 0);
 });
 
+Deno.test("picker takes Down and Enter that were typed before it started", async () => {
+  await using session = await Session.running(PICKER, 'read _; echo "<$(seq 101 130 | "$@")>"');
+  // The shell takes the first line, so the picker starts when the rest is already waiting.
+  await session.type(`\r${DOWN}\r`);
+  await session.waitFor("<102>");
+  await assertEnds(session, 0);
+});
+
 for (const [name, key] of [["a lone Escape", "\x1b"], ["Ctrl-C", "\x03"]]) {
   Deno.test(`picker cancels at ${name}`, async () => {
     await using session = await start();

@@ -1,9 +1,13 @@
 // Who gets what the user has typed ahead.
 import { assertEquals } from "@std/assert";
-import { tcgetattr } from "../../mod.ts";
+import { tcgetattr, VDSUSP, VSTATUS } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
+import { host } from "../../platform/host.ts";
+import { stty } from "../../stty/mod.ts";
 import { LineEditor } from "../../terminal/line_editor.ts";
-import { native, needs } from "../support/needs.ts";
+import { PATIENCE_MS } from "../support/deadline.ts";
+import { linux, native, need, needs } from "../support/needs.ts";
+import { seeded } from "../support/random.ts";
 import { assertEnds, said, start } from "./fixtures/company_session.ts";
 
 for (const way of ["string", "function"]) {
@@ -84,6 +88,8 @@ for (
     ["kitty's Ctrl-C", "a\x1b[99;5u", "interrupt"],
     ["Ctrl-C inside a sequence", "a\x1b]11;\x03", "interrupt"],
     ["Enter after Escape", "a\x1b\r", "a"],
+    ["Ctrl-V before a bracketed paste", "\x16\x1b[200~tulip\x1b[201~\r", "tulip"],
+    ["kitty's Ctrl-V", "\x1b[118;5u\x1b[118;5:3u\x1b[117;5u\r", "\x15"],
   ]
 ) {
   Deno.test(`a password is only the text, with ${name}`, async () => {
@@ -94,3 +100,50 @@ for (
 Deno.test("the Escape key takes no later key along, and a sequence may come in parts", async () => {
   assertEquals(await passwordOf("a\x1b", "b\x1b", "[Dc\r"), "abc");
 });
+
+Deno.test(
+  needs("a password's keys mean what they do in the kernel's line editor", linux),
+  async () => {
+    await using pty = openPty();
+    stty(pty.slave, "-echo iutf8 eol ^B eol2 ^G");
+    const buffer = new Uint8Array(256);
+    /** Reads as getpass(3) does: up to the end of the line, or of the input. */
+    const kernelsLine = async (): Promise<string> => {
+      for (let line = "";;) {
+        const count = await pty.slave.read(buffer, { timeout: PATIENCE_MS });
+        if (!count) return line;
+        line += new TextDecoder().decode(buffer.subarray(0, count));
+        if ("\n\x02\x07".includes(line.at(-1)!)) return line.slice(0, -1);
+      }
+    };
+
+    const { below, pick } = seeded(20);
+    const text = [..."ab_7-. \té日🔑"];
+    // Erase, kill, word-erase, reprint and discard.
+    const editing = [..."\x7f\x15\x17\x17\x12\x0f"];
+    const quoted = [..."a\x03\x04\x15\x16\x17\x1a\x1c\x7f\x08é"].map((key) => `\x16${key}`);
+    const keys = [...text, ...text, ...editing, ...quoted, "\x16\x1bx", "x\x04"];
+    for (let round = 0; round < 500; round++) {
+      const typed = Array.from({ length: below(14) }, () => pick(keys)).join("") +
+        pick(["\r", "\n", "\x02", "\x07", "x\x04\x04"]);
+      const editor = new LineEditor(), { cc } = tcgetattr(pty.slave);
+      const commands = [...new TextEncoder().encode(typed)].map((byte) => editor.type(byte, cc));
+      await pty.master.write(typed);
+      const ours = [commands.filter(Boolean), commands.at(-1), editor.text("read")];
+      assertEquals(ours, [["enter"], "enter", await kernelsLine()], JSON.stringify(typed));
+    }
+  },
+);
+
+// From ttyinput() in xnu's bsd/kern/tty.c.
+Deno.test(
+  needs("a password has BSD's keys on macOS", need("needs macOS", () => host.os === "darwin")),
+  async () => {
+    await using pty = openPty();
+    const cc = [...tcgetattr(pty.slave).cc];
+    [cc[VDSUSP!], cc[VSTATUS!]] = [0x19, 0x14];
+    const editor = new LineEditor();
+    for (const byte of new TextEncoder().encode("a\tb-c \x17d\x12\x0f\x14e")) editor.type(byte, cc);
+    assertEquals([editor.text("read"), editor.type(0x19, cc)], ["a\tde", "suspend"]);
+  },
+);

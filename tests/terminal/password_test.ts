@@ -43,6 +43,10 @@ for (
     ["erases nothing on an empty line", "\x08\x08a\r", "a"],
     ["honours the kill key", "wrong\x15right\r", "right"],
     ["honours the word-erase key", "one two \x17three\r", "one three"],
+    ["takes no Ctrl-V for text", "\x16tulip\r", "tulip"],
+    ["takes the key after Ctrl-V for text", "a\x16\x03\x16\x15b\r", "a\x03\x15b"],
+    ["ends the line at the terminal's eol key", "abc\x02", "abc"],
+    ["ends the line at a second Ctrl-D", "abc\x04\x04", "abc"],
     ["ignores Ctrl-D in the middle of a line", "ab\x04c\r", "abc"],
   ]
 ) {
