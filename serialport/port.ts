@@ -15,8 +15,6 @@ import {
   wrongValue,
 } from "./options.ts";
 
-/** The ways in which drivers say that they lack a request. */
-const LACKING = new Set(["ENOTTY", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EPIPE"]);
 const NO_DRAIN = { drain: false };
 
 export async function open(options: OpenOptions): Promise<BindingPort> {
@@ -101,11 +99,7 @@ class Port implements BindingPort {
       // Only when it changes, because some drivers have no break at all.
       if (brk !== this.#isBreaking) port.setBreak(brk);
       this.#isBreaking = brk;
-      try {
-        port.setSignals({ dtr: Boolean(options.dtr), rts: Boolean(options.rts) });
-      } catch (error) {
-        if (!isLacking(error)) throw error;
-      }
+      port.setSignals({ dtr: Boolean(options.dtr), rts: Boolean(options.rts) });
       if (options.lowLatency === undefined && !this.#lowLatency) return;
       return this.#askForLowLatency(Boolean(options.lowLatency));
     });
@@ -113,14 +107,8 @@ class Port implements BindingPort {
 
   get(): Promise<PortStatus> {
     return this.#call((port) => {
-      const lowLatency = this.#lowLatency ?? false;
-      try {
-        const { cts, dsr, dcd } = port.getSignals();
-        return { cts, dsr, dcd, lowLatency };
-      } catch (error) {
-        if (!isLacking(error)) throw error;
-        return { cts: false, dsr: false, dcd: false, lowLatency };
-      }
+      const { cts, dsr, dcd } = port.getSignals();
+      return { cts, dsr, dcd, lowLatency: this.#lowLatency ?? false };
     });
   }
 
@@ -176,9 +164,4 @@ class Port implements BindingPort {
 
 function checkBuffer(action: string, buffer: unknown): void {
   if (!(buffer instanceof Uint8Array)) throw wrongValue(action, "buffer", "a Buffer", buffer);
-}
-
-function isLacking(error: unknown): boolean {
-  return error instanceof TermiosError && !(error instanceof DisconnectedError) &&
-    LACKING.has(error.code);
 }

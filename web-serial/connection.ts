@@ -1,13 +1,10 @@
 // A port from its open to its close: the device, its signals, and what its failures mean.
 
 import { DisconnectedError, TermiosError } from "../mod.ts";
-import { type ModemSignals, openSerial, type SerialPort } from "../serial/mod.ts";
+import { openSerial, type SerialPort } from "../serial/mod.ts";
 import type { OpenSettings, SerialInputSignals, SerialOutputSignals } from "./dictionaries.ts";
 import { lostError, toDOMException } from "./errors.ts";
 import { LineErrorDecoder } from "./line_errors.ts";
-
-/** The ways in which drivers say that they have no modem lines. */
-const NO_LINES = ["ENOTTY", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EPIPE"];
 
 export const UNPLUGGED = "it has hung up or was unplugged";
 
@@ -39,7 +36,9 @@ export class Connection {
   private constructor(device: SerialPort, hasParity: boolean, onUnplug: () => void) {
     this.device = device;
     this.#onUnplug = onUnplug;
-    if (this.#readLines()) this.decoder = new LineErrorDecoder(device, hasParity);
+    // Opening a real port raises DTR and RTS. A pty has no lines, so all of them read as false.
+    const hasLines = Object.values(device.getSignals()).includes(true);
+    if (hasLines) this.decoder = new LineErrorDecoder(device, hasParity);
   }
 
   get isLost(): boolean {
@@ -48,7 +47,7 @@ export class Connection {
 
   getSignals(action: string): SerialInputSignals {
     try {
-      const { dcd = false, cts = false, ri = false, dsr = false } = this.#readLines() ?? {};
+      const { dcd, cts, ri, dsr } = this.device.getSignals();
       return { dataCarrierDetect: dcd, clearToSend: cts, ringIndicator: ri, dataSetReady: dsr };
     } catch (error) {
       throw this.failure(action, error, "NetworkError");
@@ -58,9 +57,7 @@ export class Connection {
   setSignals(action: string, signals: SerialOutputSignals): void {
     const { dataTerminalReady: dtr, requestToSend: rts } = signals;
     try {
-      if (dtr !== undefined || rts !== undefined) {
-        ifThereAreLines(() => this.device.setSignals({ dtr, rts }));
-      }
+      if (dtr !== undefined || rts !== undefined) this.device.setSignals({ dtr, rts });
       if (signals.break !== undefined) this.device.setBreak(signals.break);
     } catch (error) {
       throw this.failure(action, error, "NetworkError");
@@ -101,19 +98,6 @@ export class Connection {
   close(): Promise<void> {
     if (!this.#closing) ignoringFailure(() => this.decoder?.stop());
     return this.#closing ??= this.device.close();
-  }
-
-  #readLines(): ModemSignals | undefined {
-    return ifThereAreLines(() => this.device.getSignals());
-  }
-}
-
-function ifThereAreLines<T>(use: () => T): T | undefined {
-  try {
-    return use();
-  } catch (error) {
-    if (error instanceof DisconnectedError || !(error instanceof TermiosError)) throw error;
-    if (!NO_LINES.includes(error.code)) throw error;
   }
 }
 

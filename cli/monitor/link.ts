@@ -1,28 +1,39 @@
 // A serial port that is opened again when it returns from being unplugged.
 
-import { DisconnectedError, NotATerminalError, SettingsRejectedError } from "../../mod.ts";
+import {
+  DisconnectedError,
+  NotATerminalError,
+  SettingsRejectedError,
+  TermiosError,
+} from "../../mod.ts";
 import {
   openSerial,
   type SerialOptions,
   type SerialPort,
   type SerialSettings,
+  waitForPort,
 } from "../../serial/mod.ts";
 import { pause } from "../output.ts";
-import { isListed, mayPass, RETRY_MILLISECONDS, waitForPort } from "./wait_for_port.ts";
 
 export type PortOptions = SerialSettings & Pick<SerialOptions, "dtr" | "rts" | "exclusive">;
 
 type Notify = (text: string) => Promise<void>;
 
+const NO_DRAIN = { drain: false };
+const RETRY_MILLISECONDS = 250;
+/** How long a wait lasts before the user is told what is in the way: at first, and after that. */
+const [FIRST_NOTICE_MILLISECONDS, LATER_NOTICE_MILLISECONDS] = [500, 5000];
+/** What opening a path gives while nothing is plugged in there. That needs no notice. */
+const ABSENT = ["ENOENT", "ENODEV", "ENXIO", "EIO"];
+
 export class Link implements AsyncDisposable {
   readonly #path: string;
+  readonly #isInteractive: boolean;
   readonly #notify: Notify;
   readonly #closing = new AbortController();
-  readonly #isInteractive: boolean;
   #wanted: PortOptions;
   #port: SerialPort | undefined;
-  #isListed = false;
-  #returning: Promise<void> | undefined;
+  #connecting: Promise<void> | undefined;
 
   constructor(path: string, wanted: PortOptions, isInteractive: boolean, notify: Notify) {
     this.#path = path;
@@ -34,11 +45,10 @@ export class Link implements AsyncDisposable {
   /** With `waits`, a port that cannot be opened yet is no error: reads and writes wait for it. */
   async open(waits: boolean): Promise<void> {
     try {
-      await this.#adopt(await openSerial(this.#path, this.#options));
+      await this.#adopt(await (waits ? this.#waitUpTo(0) : openSerial(this.#path, this.#options)));
     } catch (error) {
-      const isNoPort = error instanceof NotATerminalError || this.#path.includes("://");
-      if (!waits || !mayPass(error) || isNoPort) throw error;
-      this.#expect(this.#connect(() => this.summary));
+      if (!isTimeout(error)) throw error;
+      this.#startConnecting(this.#connect(() => this.summary));
     }
   }
 
@@ -55,26 +65,28 @@ export class Link implements AsyncDisposable {
   /** The port, the settings that its driver took, and those that it did not. */
   get summary(): string {
     const { baud, format, flow } = this.port.settings;
-    return `${this.#path}: ${baud} ${format}, ${flowControl(flow)}${this.#differences}`;
+    return `${this.#path}: ${baud} ${format}, ${flowControl(flow)}${this.#warnings}`;
   }
 
   /** Changes the rate at once, and for each time that the port returns. */
   async setBaud(baud: number): Promise<void> {
-    await this.port.configure({ baud }, { drain: false });
+    const { port } = this;
+    await port.configure({ baud, strict: false }, NO_DRAIN);
+    await port.configure({ strict: true }, NO_DRAIN);
     this.#wanted = { ...this.#wanted, baud };
   }
 
-  /** Gives the count of bytes, which is 0 after a timeout or an unplug. */
+  /** Returns the count of bytes, which is 0 after a timeout or an unplug. */
   async read(buffer: Uint8Array, timeout: number | undefined): Promise<number> {
     try {
       return await this.#use((port) => port.read(buffer, { timeout })) ?? 0;
     } catch (error) {
-      if (error instanceof DOMException && error.name === "TimeoutError") return 0;
+      if (isTimeout(error)) return 0;
       throw error;
     }
   }
 
-  /** Gives false if an unplug cut the write short. With `drains`, it waits until all is sent. */
+  /** Returns false if an unplug cut the write short. With `drains`, it waits until all is sent. */
   async write(bytes: Uint8Array, drains: boolean = false): Promise<boolean> {
     return await this.#use(async (port) => {
       await port.write(bytes);
@@ -92,21 +104,27 @@ export class Link implements AsyncDisposable {
     return { ...this.#wanted, strict: false };
   }
 
-  get #differences(): string {
-    const actual = this.port.settings;
+  /** What was asked for and not given, in parentheses, or else "". */
+  get #warnings(): string {
+    const { port } = this;
+    const [wanted, actual] = [this.#wanted, port.settings];
     const keys = (["baud", "format", "flow"] as const)
-      .filter((key) =>
-        String(actual[key]).toUpperCase() !== String(this.#wanted[key]).toUpperCase()
-      );
+      .filter((key) => String(actual[key]).toUpperCase() !== String(wanted[key]).toUpperCase());
     const list = (settings: SerialSettings): string =>
       keys.map((key) => key === "flow" ? flowControl(settings.flow) : settings[key]).join(" ");
-    if (keys.length === 0) return "";
-    return ` (asked for ${list(this.#wanted)}, but the driver gave ${list(actual)})`;
+    let text = "";
+    if (keys.length > 0) {
+      text += ` (asked for ${list(wanted)}, but the driver gave ${list(actual)})`;
+    }
+    if ((wanted.dtr ?? wanted.rts) !== undefined && !ifSupported(() => port.getSignals())) {
+      text += " (it has no modem lines to set)";
+    }
+    return text;
   }
 
-  /** Waits for the port, and gives `undefined` if it goes away during the call. */
+  /** Waits for the port, and returns `undefined` if it goes away during the call. */
   async #use<T>(call: (port: SerialPort) => Promise<T>): Promise<T | undefined> {
-    while (!this.#port) await this.#returning;
+    while (!this.#port) await this.#connecting;
     const port = this.#port;
     try {
       return await call(port);
@@ -115,15 +133,15 @@ export class Link implements AsyncDisposable {
       if (port !== this.#port) return undefined;
       if (!(error instanceof DisconnectedError)) throw error;
       this.#port = undefined;
-      this.#expect(this.#reconnect(port));
+      this.#startConnecting(this.#reconnect(port));
       return undefined;
     }
   }
 
-  #expect(returning: Promise<void>): void {
-    this.#returning = returning;
-    // The next call waits for it, and gets its failure.
-    returning.catch(() => {});
+  #startConnecting(connecting: Promise<void>): void {
+    this.#connecting = connecting;
+    // The next read or write awaits it, and gets its error.
+    connecting.catch(() => {});
   }
 
   async #reconnect(lost: SerialPort): Promise<void> {
@@ -131,44 +149,77 @@ export class Link implements AsyncDisposable {
     await this.#notify(`${this.#path} is disconnected; waiting for it to return`);
     // A port that opens and hangs up at once must not make a busy loop.
     await pause(RETRY_MILLISECONDS);
-    await this.#connect(() => `${this.#path} is back${this.#differences}`);
+    await this.#connect(() => `${this.#path} is back${this.#warnings}`);
   }
 
-  async #connect(news: () => string): Promise<void> {
-    const waiting = {
-      isListed: this.#isListed,
-      notify: this.#notify,
-      signal: this.#closing.signal,
-    };
-    await this.#adopt(await waitForPort(this.#path, this.#options, waiting));
+  async #connect(message: () => string): Promise<void> {
+    const port = await this.#waitAndSayWhy();
     try {
-      await this.#notify(news());
+      await this.#adopt(port);
+      await this.#notify(message());
     } catch (error) {
       // It has gone again already, which the next read finds.
       if (!(error instanceof DisconnectedError)) throw error;
+      this.#port = port;
     }
   }
 
-  async #adopt(port: SerialPort): Promise<void> {
-    this.#isListed = await isListed(this.#path);
-    this.#port = port;
-    if (!this.#isInteractive) await this.#requireFormatAndFlow(port);
+  /** Waits for the port with no limit, and reports each lasting obstacle once. */
+  async #waitAndSayWhy(): Promise<SerialPort> {
+    let reported: string | undefined;
+    for (let timeout = FIRST_NOTICE_MILLISECONDS;; timeout = LATER_NOTICE_MILLISECONDS) {
+      try {
+        return await this.#waitUpTo(timeout);
+      } catch (error) {
+        // A file can take an absent port's place, as `echo > /dev/ttyUSB0` makes one.
+        if (error instanceof NotATerminalError) await pause(RETRY_MILLISECONDS);
+        else if (!isTimeout(error)) throw error;
+        const obstacle = error instanceof TermiosError ? error : error.cause;
+        if (!(obstacle instanceof TermiosError) || ABSENT.includes(obstacle.code)) continue;
+        if (obstacle.message !== reported) await this.#notify(reported = obstacle.message);
+      }
+    }
+  }
+
+  #waitUpTo(timeout: number): Promise<SerialPort> {
+    return waitForPort(this.#path, this.#options, { timeout, signal: this.#closing.signal });
   }
 
   /**
-   * In a script nobody reads the notice, and the wrong format garbles every byte. Asking again with
-   * `strict` tells a driver's refusal from a port on which they mean nothing, such as a pty.
+   * Takes a port that was opened with whatever its driver gave, and makes it strict, so that missing
+   * modem lines are reported. A script also insists on its format and flow: nobody reads the warning
+   * there, and every byte would be garbled. A port with no line, such as a pty, passes that.
    */
-  async #requireFormatAndFlow(port: SerialPort): Promise<void> {
+  async #adopt(port: SerialPort): Promise<void> {
     const { format, flow } = this.#wanted;
-    if (port.settings.format === format.toUpperCase() && port.settings.flow === flow) return;
+    const required = this.#isInteractive ? {} : { format, flow };
     try {
-      await port.configure({ format, flow, strict: true }, { drain: false });
+      await port.configure({ ...required, strict: true }, NO_DRAIN);
     } catch (error) {
       if (!(error instanceof SettingsRejectedError)) throw error;
-      throw new Error(`Cannot monitor ${this.#path}: a setting was refused${this.#differences}`);
+      const given = port.settings;
+      await port.close();
+      throw new Error(
+        `Cannot monitor ${this.#path}: asked for ${format} with ${flowControl(flow)}, ` +
+          `but the driver gave ${given.format} with ${flowControl(given.flow)}`,
+      );
     }
+    this.#port = port;
   }
+}
+
+/** Returns `undefined` if the port's driver lacks what `get` asks for. */
+export function ifSupported<T>(get: () => T): T | undefined {
+  try {
+    return get();
+  } catch (error) {
+    if (error instanceof DisconnectedError || !(error instanceof TermiosError)) throw error;
+    return undefined;
+  }
+}
+
+function isTimeout(error: unknown): error is DOMException {
+  return error instanceof DOMException && error.name === "TimeoutError";
 }
 
 function flowControl(flow: SerialSettings["flow"]): string {

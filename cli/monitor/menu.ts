@@ -1,7 +1,6 @@
 // The commands behind Ctrl-T.
 
-import { DisconnectedError } from "../../mod.ts";
-import type { Link } from "./link.ts";
+import { ifSupported, type Link } from "./link.ts";
 import { messageOf, quote } from "../output.ts";
 import type { Screen } from "./screen.ts";
 import type { Sender } from "./sender.ts";
@@ -85,20 +84,15 @@ function showSettings({ link, screen, sender }: Session): string[] {
     Object.entries(port.getErrorCounts()).map(([name, count]) => `${name} ${count}`);
   return [
     link.summary,
-    `Modem lines: ${ifDriverHas(lines)}`,
-    `Error counts: ${ifDriverHas(errors)}`,
+    `Modem lines: ${listIfSupported(lines)}`,
+    `Error counts: ${listIfSupported(errors)}`,
     [state("Echo", sender.echo), state("timestamps", screen.timestamps), state("hex", screen.hex)]
       .join(", "),
   ];
 }
 
-function ifDriverHas(list: () => string[]): string {
-  try {
-    return list().join(", ");
-  } catch (error) {
-    if (error instanceof DisconnectedError) throw error;
-    return "not available on this port";
-  }
+function listIfSupported(list: () => string[]): string {
+  return ifSupported(list)?.join(", ") ?? "not available on this port";
 }
 
 function changeRate(session: Session): void {

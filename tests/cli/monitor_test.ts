@@ -384,3 +384,9 @@ Deno.test(needs("--newline cr changes the screen, but not a pipe or hex", native
     assertStringIncludes(await until(user.screen, "b"), shown);
   }
 });
+
+Deno.test(needs("--dtr on a port with no modem lines says so, and goes on", linux), async () => {
+  await using port = openPty();
+  await using user = await monitor(`${port.path} --dtr off`);
+  assertStringIncludes(user.banner, "(it has no modem lines to set). Ctrl-] quits.");
+});

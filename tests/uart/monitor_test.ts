@@ -1,4 +1,4 @@
-import { assertEquals, assertStringIncludes } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { tcgetattr } from "@tty/termios";
 import { denoRun, shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
@@ -142,7 +142,7 @@ guestTest("termios monitor sets --dtr and --rts again when the adapter returns",
 guestTest("a refused format ends a script's monitor, and a user's goes on", async () => {
   const command = shellLine(denoRun(MAIN, ["monitor", FTDI.path, "--format", "6N1"]));
   const output = shell(`echo garbled | ${command} 2>&1; echo "status $?"`);
-  assertStringIncludes(output, "(asked for 6N1, but the driver gave 8N1)\nstatus 1");
+  assertMatch(output, /^termios: .* asked for 6N1 .* gave 8N1 .*\nstatus 1/);
 
   await using program = monitor(FTDI.path, "--format", "6N1");
   await program.waitFor("(asked for 6N1, but the driver gave 8N1). Ctrl-] quits");
