@@ -18,10 +18,16 @@ const LIBRARIES = "usr/lib/x86_64-linux-gnu";
 export function unpack(name: string, packages: Packages): Promise<string> {
   return cached(name, packages, async (root) => {
     const state = `${root}/.apt`;
-    for (const file of await download(state, packages)) await run(["dpkg-deb", "-x", file, root]);
+    // Programs name their loader by these links, and older releases unpack libraries through them.
+    for (const link of ["lib", "lib64"]) {
+      await Deno.mkdir(`${root}/usr/${link}`, { recursive: true });
+      await Deno.symlink(`usr/${link}`, `${root}/${link}`);
+    }
+    const extract = 'dpkg-deb --fsys-tarfile "$0" | tar -x --keep-directory-symlink -C "$1"';
+    for (const file of await download(state, packages)) {
+      await run(["bash", "-o", "pipefail", "-c", extract, file, root]);
+    }
     await Deno.remove(state, { recursive: true });
-    // Programs name their loader by these links, which belong to no library's package.
-    for (const link of ["lib", "lib64"]) await run(["ln", "-sT", `usr/${link}`, `${root}/${link}`]);
   });
 }
 
