@@ -82,18 +82,6 @@ function stringList(strings: readonly Uint8Array[]): Uint8Array {
   return bytes;
 }
 
-/** The pieces as one array, which for a single piece is that piece. */
-export function concatenate(pieces: readonly Uint8Array<ArrayBuffer>[]): Uint8Array<ArrayBuffer> {
-  if (pieces.length === 1) return pieces[0];
-  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
-}
-
 /** Whether a process exists, and on macOS has not begun to exit. */
 export function isAlive(pid: number): boolean {
   return libc().getsid(pid) >= 0;

@@ -1,16 +1,15 @@
-// A child's environment: ours, made to describe the child's situation, and then the caller's wishes.
+// A child's environment: ours, corrected for the child's terminal and folder, then the `env` option.
 
 import { type Environment, environment } from "../ffi/environment.ts";
 import { realPath } from "../ffi/files.ts";
 import { fromCString, toCString } from "../ffi/memory.ts";
 import { checkCString, escapeControls, wrongType } from "../posix/check.ts";
-import { callError } from "../posix/errors.ts";
 
-/** What the caller wants. An `undefined` value removes a name. */
+/** The `env` option. An `undefined` value removes a name. */
 export type Changes = Readonly<Record<string, string | undefined>>;
 
 /** These give the size of our terminal, or name the window or the pane that it is shown in. */
-const OF_OUR_WINDOW =
+const WINDOW_VARIABLES =
   `COLUMNS LINES TERMCAP WINDOWID TMUX TMUX_PANE STY WINDOW ZELLIJ ZELLIJ_PANE_ID
   ZELLIJ_SESSION_NAME TERM_SESSION_ID ITERM_SESSION_ID KITTY_WINDOW_ID ALACRITTY_WINDOW_ID WEZTERM_PANE`;
 
@@ -34,14 +33,12 @@ export function checkChanges(action: string, changes: Changes): void {
 
 /** The environment for a child on `terminal`. One that inherits nothing gets only the changes. */
 export function childEnvironment(
-  action: string,
   terminal: string,
   { cwd = ".", env = {}, clearEnv }: { cwd?: string; env?: Changes; clearEnv?: boolean },
 ): Environment {
-  const entries = clearEnv ? new Map() : environment();
-  if (typeof entries === "number") throw callError(action, "pipe", entries, {});
+  const entries: Environment = clearEnv ? new Map() : environment();
   if ([...entries.keys()].some((name) => !Object.hasOwn(env, name))) {
-    for (const name of OF_OUR_WINDOW.split(/\s+/)) entries.delete(name);
+    for (const name of WINDOW_VARIABLES.split(/\s+/)) entries.delete(name);
     for (const name of TERMINAL_PATHS) if (entries.has(name)) set(entries, name, terminal);
     if (!valueOf(entries, "TERM")) set(entries, "TERM", DEFAULT_TERM);
     set(entries, "PWD", nameOfFolder(cwd, valueOf(entries, "PWD")));

@@ -18,7 +18,7 @@ export interface Program {
 
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 const SHELL = "/bin/sh";
-const { EACCES, ENOENT, ENOEXEC } = target.errno;
+const { EACCES, ENOENT, ENOEXEC, ENOSYS } = target.errno;
 
 export function checkProgram(action: string, { command, args, cwd, env, clearEnv }: Program): void {
   checkCString(action, "command", command);
@@ -37,7 +37,7 @@ export function checkProgram(action: string, { command, args, cwd, env, clearEnv
 /** Starts a checked program on a terminal, and gives its pid. */
 export function launch(action: string, program: Program, terminal: string): number {
   const { command, args, cwd } = program;
-  const entries = childEnvironment(action, terminal, program);
+  const entries = childEnvironment(terminal, program);
   const file = findProgram(action, command, valueOf(entries, "PATH") ?? DEFAULT_PATH, cwd);
   const place = { env: [...entries.values()], cwd, terminal };
   let result = spawnOnTerminal({ file, argv: [command, ...args], ...place });
@@ -49,6 +49,7 @@ export function launch(action: string, program: Program, terminal: string): numb
   const causes = {
     [-ENOENT]: `the interpreter that the command ${show(command)} names does not exist`,
     [-ENOEXEC]: `the command ${show(command)} is no program for this system, and no script`,
+    [-ENOSYS]: cwd === undefined ? undefined : "the cwd option needs glibc 2.29 or later",
   };
   throw callError(action, "posix_spawn", result, { path: command }, causes[result]);
 }
@@ -59,7 +60,7 @@ function isText(path: string): boolean {
   return typeof start === "string" && !start.split("\n", 1)[0].includes("\0");
 }
 
-/** Our name for a path that the child will use. */
+/** A path that is relative to the child's working directory, as this process must spell it. */
 function seenFrom(cwd: string | undefined, path: string): string {
   return path.startsWith("/") ? path : `${cwd ?? "."}/${path}`;
 }

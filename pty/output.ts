@@ -5,18 +5,17 @@ import type { Channel } from "../device/channel.ts";
 import type { Input } from "../device/input.ts";
 import { type Pause, READY, type Steps } from "../device/queue.ts";
 import { createReadable } from "../device/streams.ts";
-import { concatenate } from "../ffi/process.ts";
 import type { Child } from "./child.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** More than any system's pty holds, so what follows this much is a grandchild's. */
-const MOST_IN_A_PTY = 256 * 1024;
+const MAX_PTY_BYTES = 256 * 1024;
 
 /** How often to look whether a child that has closed its terminal has opened it again. */
 const REOPEN_POLL_MS = 100;
 
-/** Gives the way to get the stream. After a cancel, that makes a new one. */
+/** Returns a function that gives the stream, and a new one after each cancel. */
 export function outputOf(child: Child, master: Channel): () => ReadableStream<Bytes> {
   const { input } = master;
   let stream: ReadableStream<Bytes> | undefined;
@@ -58,11 +57,17 @@ function attempt(action: string, input: Input): Bytes | null | Pause {
 function withTheRest(action: string, input: Input, first: Bytes): Bytes {
   const pieces = [first];
   let length = first.length;
-  while (length - first.length < MOST_IN_A_PTY) {
+  while (length - first.length < MAX_PTY_BYTES) {
     const got = attempt(action, input);
     if (!(got instanceof Uint8Array)) break;
     pieces.push(got);
     length += got.length;
   }
-  return concatenate(pieces);
+  const whole = new Uint8Array(length);
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  return whole;
 }

@@ -15,8 +15,6 @@ export interface Launch {
 export interface ProcessBackend {
   /** The address of `environ`. */
   environ(): Deno.PointerObject;
-  /** Where the system can, opens a non-blocking pipe that no child inherits, even for a moment. */
-  openPipe?(): { output: number; input: number } | number;
   /** More flags for posix_spawn. */
   readonly spawnFlags: number;
   /** More flags for the child's `open` of its terminal. */

@@ -9,11 +9,6 @@ import type { LinuxLibc } from "./symbols.ts";
 export function linuxProcess({ system }: LinuxTarget): ProcessBackend {
   return {
     environ: (): Deno.PointerObject => libc<LinuxLibc>().environ!,
-    openPipe(): { output: number; input: number } | number {
-      const ends = new Int32Array(2);
-      const result = retry((c: LinuxLibc) => c.pipe2(ends, system.O_CLOEXEC | system.O_NONBLOCK));
-      return result || { output: ends[0], input: ends[1] };
-    },
     spawnFlags: 0,
     openFlags: 0,
     inheritable(actions: Uint8Array): number[] | number {

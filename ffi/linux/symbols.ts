@@ -18,7 +18,6 @@ const SYMBOLS = {
 
   // For children.
   environ: { type: "pointer" },
-  pipe2: int("buffer", "i32"),
   // From glibc 2.34.
   posix_spawn_file_actions_addclosefrom_np: { ...int("buffer", "i32"), optional: true },
   syscall: int("i64", "i64", "i64"),

@@ -1,11 +1,11 @@
 // The rows of the error table that begin with a failed call.
 import { assert, assertEquals, assertFalse, assertStringIncludes, assertThrows } from "@std/assert";
-import { close, open, openPipe } from "../../ffi/descriptors.ts";
+import { close, open } from "../../ffi/descriptors.ts";
 import { target } from "../../platform/mod.ts";
 import { rejectedError } from "../../posix/attributes.ts";
 import { callError, disconnectedError } from "../../posix/errors.ts";
 import { openPty } from "../../pty/mod.ts";
-import { failWith, replaceInLibc } from "../support/libc.ts";
+import { failWith, openPipe, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
 import { CALLS } from "./fixtures/calls.ts";
 import * as termios from "../../mod.ts";
@@ -70,7 +70,7 @@ for (
 }
 
 Deno.test("a pipe gives NotATerminalError, even when its other end is gone", () => {
-  const { input, output } = openPipe() as { input: number; output: number };
+  const { input, output } = openPipe();
   try {
     assertNotATerminal(input);
     assertEquals(failure(() => tcgetattr(output), NotATerminalError).code, "ENOTTY");

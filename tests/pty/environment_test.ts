@@ -95,7 +95,7 @@ Deno.test("with clearEnv the child has only what env gives", async () => {
   assertEquals((await seenBy({ clearEnv: false })).env.PATH, Deno.env.get("PATH"));
 });
 
-Deno.test("a value that spans several pages of memory is inherited whole", async () => {
+Deno.test("a long value is inherited whole", async () => {
   const LONG = "0123456789é".repeat(2000);
   using _ = exported({ LONG });
   assertEquals((await seenBy()).env.LONG, LONG);

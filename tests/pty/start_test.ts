@@ -17,6 +17,13 @@ import { real, replaceInLibc } from "../support/libc.ts";
 import { linux, native, needs } from "../support/needs.ts";
 import { outputOf, sh } from "./fixtures/children.ts";
 
+Deno.test(needs("cwd names the glibc that it needs, where that is older", linux), async () => {
+  using _ = replaceInLibc({ posix_spawn_file_actions_addchdir_np: null! });
+  const error = assertThrows(() => spawn("true", [], { cwd: "/" }), TermiosError, "glibc 2.29");
+  assertEquals(error.code, "ENOSYS");
+  assertEquals(await outputOf("echo", ["no cwd"]), "no cwd\n");
+});
+
 Deno.test("the pty is the child's three streams and its controlling terminal", async () => {
   const script = "test -t 0 && test -t 1 && test -t 2 && echo a && echo b >&2 && echo c >/dev/tty";
   assertEquals(await outputOf("sh", ["-c", script]), "a\nb\nc\n");

@@ -15,6 +15,16 @@ export const real = library.symbols as Record<string, CFunction>;
 /** This thread's errno, in its only element. */
 export const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(real.errnoLocation(), 4));
 
+const { pipe } =
+  Deno.dlopen(LIBC_PATH, { pipe: { parameters: ["buffer"], result: "i32" } }).symbols;
+
+/** The two descriptors of a new pipe. */
+export function openPipe(): { output: number; input: number } {
+  const ends = new Int32Array(2);
+  if (pipe(ends) < 0) throw new Error(`Cannot open a pipe: errno ${errno[0]}`);
+  return { output: ends[0], input: ends[1] };
+}
+
 /** Fails as a C function does. */
 export function failWith(number: number): number {
   errno[0] = number;
