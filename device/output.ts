@@ -13,15 +13,17 @@ import { whileProgressing } from "./progress.ts";
 import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
 import type { Wait } from "./wait.ts";
 
+const { TCOFLUSH } = target.other;
+
 /** How long a close waits for a device that takes nothing. */
 export const STALL_MS = 2000;
 
-/** How often, at least, the driver's queue is checked. */
+/** The longest pause between two checks of the driver's queue. */
 const POLL_MS = 50;
 const BITS_PER_BYTE = 10;
 
 /** Even a non-blocking `write` goes on for as long as a fast device keeps up, so each is capped. */
-const LONGEST_WRITE = 32 * 1024;
+const MAX_WRITE = 32 * 1024;
 
 export class Output {
   readonly queue: CallQueue;
@@ -30,8 +32,10 @@ export class Output {
   #written = 0;
   #unwritten = 0;
   #discards = 0;
-  /** Set while a `tcdrain` runs on another thread. It cannot be cancelled, so calls share it. */
-  #isDraining = false;
+  /** Set while a `tcdrain` runs on another thread. Later drains wait for it. */
+  #isInTcdrain = false;
+  /** Whether nothing has been written since the last drain or discard. */
+  #isDrained = true;
 
   constructor(endpoint: Endpoint) {
     this.queue = new CallQueue(endpoint.fd, "write");
@@ -43,7 +47,7 @@ export class Output {
     return this.#written;
   }
 
-  /** The count of bytes that queued writes have yet to give it. */
+  /** The count of bytes that queued writes have yet to pass to the system. */
   get unwritten(): number {
     return this.#unwritten;
   }
@@ -71,40 +75,43 @@ export class Output {
     const { fd, kind, terminal } = this.#endpoint;
     // The user's terminal stays open, and sends the rest in its own time.
     if (kind === "master" || terminal.isUsers) return;
-    if (unsentBytes(fd) > 0) control("tcflush", fd, target.other.TCOFLUSH);
+    if (unsentBytes(fd) > 0 || settings.awaitsCts?.(fd)) control("tcflush", fd, TCOFLUSH);
   }
 
   /** Makes every write that has been asked for so far fail. */
   discard(): void {
     this.#discards++;
+    this.#isDrained = true;
     this.queue.retry();
   }
 
-  /** Waits until all is sent. `tcdrain` could block for ever, so it waits only for the hardware's own buffer. */
-  *drain(action: string): Steps<void> {
+  /**
+   * Waits until all is sent. It polls for as long as the system can say what is left, because
+   * `tcdrain` cannot be cancelled. Only a close waits for a pty's master to read, and only on macOS,
+   * where the last close would drop that output.
+   */
+  *drain(action: string, isClosing: boolean = false): Steps<void> {
     const { fd, path, kind } = this.#endpoint;
-    if (kind === "master") return;
+    while (this.#isInTcdrain) yield PARKED;
+    if (kind === "master" || (!isClosing && settings.awaitsMaster?.(fd))) return;
     while (true) {
       const unsent = this.unsent(action);
-      if (unsent === 0) {
-        const hasSentAll = settings.hasSentAll?.(fd);
-        if (hasSentAll === undefined) break;
-        if (hasSentAll) return;
-      }
+      let isSent = unsent === 0 && settings.hasSentAll?.(fd);
+      if (isSent === undefined && settings.awaitsCts?.(fd)) isSent = this.#isDrained;
+      // Only hardware has modem lines, and a buffer of its own.
+      isSent ??= getModemLines(fd) < 0 || (yield* this.#tcdrain());
+      if (isSent) break;
       const ms = 1000 * BITS_PER_BYTE * (unsent + 1) / getAttributes(action, fd, path).ospeed;
       yield { kind: "time", until: performance.now() + Math.min(ms, POLL_MS) };
     }
-    // Only hardware has a queue of its own.
-    if (getModemLines(fd) < 0) return;
-    while (this.#isDraining) yield PARKED;
-    yield* this.#drainHardware(action);
+    this.#isDrained = true;
   }
 
   /** Delivers what was written, for as long as the device takes some. Says whether it stalled. */
   async finish(): Promise<boolean> {
     const { fd } = this.#endpoint;
     // Each write reports its own failure.
-    const drained = this.queue.run("close", this.drain("close")).catch(() => {});
+    const drained = this.queue.run("close", this.drain("close", true)).catch(() => {});
     const push = (): number => {
       this.queue.retry();
       // The drain counts as one byte, since the hardware's own buffer has no count.
@@ -141,15 +148,16 @@ export class Output {
         const why = "the child has gone, or whoever else had the slave open: the pty has hung up";
         throw callError(action, "write", -target.errno.EIO, endpoint, why, DisconnectedError);
       }
-      const end = Math.min(sent + LONGEST_WRITE, total);
+      const end = Math.min(sent + MAX_WRITE, total);
       const rest = end - sent === bytes.length ? bytes : bytes.subarray(sent, end);
-      const putFlagsBack = endpoint.mayBlock ? unblock(fd) : undefined;
+      const restoreFlags = endpoint.mayBlock ? unblock(fd) : undefined;
       let result = write(fd, rest);
       if (result === WOULD_BLOCK) result = this.#spinner.spin(write, fd, rest);
-      putFlagsBack?.();
+      restoreFlags?.();
       if (result === WOULD_BLOCK || result === 0) yield READY;
       else if (result < 0) throw terminalError(action, "write", result, endpoint);
       else {
+        this.#isDrained = false;
         this.#written += result;
         this.#unwritten -= result;
         job.left -= result;
@@ -160,20 +168,17 @@ export class Output {
     return total;
   }
 
-  *#drainHardware(action: string): Steps<void> {
-    const { fd, path } = this.#endpoint;
-    let result: number;
-    do {
-      result = -1;
-      this.#isDraining = true;
-      drainOffThread(fd).then((outcome) => {
-        result = outcome;
-        this.#isDraining = false;
-        this.queue.retry();
-      });
-      while (this.#isDraining) yield PARKED;
-      // Its errno is lost. If the device still answers, it was only a signal.
-      getAttributes(action, fd, path);
-    } while (result < 0 && !isBackground(fd));
+  /** False if it is to be tried again. Its errno is lost, so a signal looks like an unplug. */
+  *#tcdrain(): Steps<boolean> {
+    const { fd } = this.#endpoint;
+    let result = -1;
+    this.#isInTcdrain = true;
+    (settings.drainOffThread ?? drainOffThread)(fd).then((outcome) => {
+      result = outcome;
+      this.#isInTcdrain = false;
+      this.queue.retry();
+    });
+    while (this.#isInTcdrain) yield PARKED;
+    return result === 0 || isBackground(fd);
   }
 }

@@ -1,6 +1,7 @@
 // Calls on descriptors. Each is retried when interrupted, and returns minus errno when it fails.
 
 import { target } from "../platform/mod.ts";
+import { isBusy, lockingDrain } from "./drain_lock.ts";
 import { hostLibc, libc, orErrno, retry } from "./libc.ts";
 import { fromCString, toCString } from "./memory.ts";
 
@@ -21,7 +22,9 @@ export function open(path: string, flags: number): number {
 
 /** Never retried: the descriptor is gone even when the call is interrupted. */
 export function close(fd: number): void {
-  libc().close(fd);
+  const drain = lockingDrain(fd);
+  if (drain) drain.then(() => close(fd));
+  else libc().close(fd);
 }
 
 export function read(fd: number, buffer: Uint8Array): number {
@@ -41,6 +44,7 @@ export function write(fd: number, bytes: Uint8Array): number {
 }
 
 export function ioctl(fd: number, request: number, argument: Uint8Array | null = null): number {
+  if (isBusy(fd)) return -target.errno.EBUSY;
   return hostLibc.abi.padsVariadics
     ? retry((c) => c.ioctl(fd, request, 0, 0, 0, 0, 0, 0, argument))
     : retry((c) => c.ioctl(fd, request, argument));

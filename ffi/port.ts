@@ -2,6 +2,7 @@
 
 import { target } from "../platform/mod.ts";
 import { ioctl } from "./descriptors.ts";
+import { lockingDrain } from "./drain_lock.ts";
 import { libc, retry } from "./libc.ts";
 import { INT, Struct } from "./memory.ts";
 
@@ -9,12 +10,17 @@ const int = new Struct(INT);
 
 /** The count of bytes that the driver has yet to send. */
 export function unsentBytes(fd: number): number {
-  return ioctl(fd, target.system.TIOCOUTQ, int.bytes) || int.get(INT);
+  return count(fd, target.system.TIOCOUTQ);
 }
 
 /** The count of bytes that a read could take now. */
 export function unreadBytes(fd: number): number {
-  return ioctl(fd, target.system.FIONREAD, int.bytes) || int.get(INT);
+  return count(fd, target.system.FIONREAD);
+}
+
+/** Async calls ask for counts, and must not wait for a drain that holds the port's lock. */
+function count(fd: number, request: number): number {
+  return lockingDrain(fd) ? 0 : ioctl(fd, request, int.bytes) || int.get(INT);
 }
 
 /** The TIOCM bits. Only real hardware has them. */

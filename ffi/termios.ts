@@ -5,6 +5,7 @@ import { type Field, target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import type { JobsBackend } from "./backend/mod.ts";
 import { ioctl } from "./descriptors.ts";
+import { isBusy } from "./drain_lock.ts";
 import { libc, orErrno, retry } from "./libc.ts";
 
 type Word = "c_iflag" | "c_oflag" | "c_cflag" | "c_lflag" | "c_ispeed" | "c_ospeed";
@@ -105,6 +106,7 @@ export function madeRaw(t: Termios): Termios {
 type SimpleCall = "tcdrain" | "tcflow" | "tcflush" | "tcsendbreak" | "tcgetpgrp" | "tcsetpgrp";
 
 export function control(call: SimpleCall, fd: number, argument: number = 0): number {
+  if (isBusy(fd)) return -target.errno.EBUSY;
   if (call === "tcdrain" || call === "tcgetpgrp") return retry((c) => c[call](fd));
   return retry((c) => c[call](fd, argument));
 }

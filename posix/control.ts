@@ -11,7 +11,7 @@ import { callError, terminalError } from "./errors.ts";
 const { TCIFLUSH, TCIOFF, TCIOFLUSH, TCION, TCOFLUSH, TCOOFF, TCOON } = target.other;
 
 /** glibc adds 99 to the duration in an `int`. */
-const LONGEST_BREAK = 2 ** 31 - 100;
+const MAX_BREAK_MS = 2 ** 31 - 100;
 
 /**
  * Sends a break, as [tcsendbreak(3)](https://man7.org/linux/man-pages/man3/termios.3.html) does.
@@ -32,7 +32,7 @@ const LONGEST_BREAK = 2 ** 31 - 100;
 export function tcsendbreak(fd: Fd, duration: number = 0): void {
   const action = "send a break";
   const number = descriptorOf(action, fd);
-  checkInteger(action, "duration", duration, 0, LONGEST_BREAK);
+  checkInteger(action, "duration", duration, 0, MAX_BREAK_MS);
   const result = control("tcsendbreak", number, duration);
   if (result < 0) throw terminalError(action, "tcsendbreak", result, { fd: number });
 }
@@ -55,7 +55,8 @@ export function tcsendbreak(fd: Fd, duration: number = 0): void {
 export function tcdrain(fd: Fd): void {
   const action = "drain";
   const number = descriptorOf(action, fd);
-  const result = control("tcdrain", number);
+  // As on Linux, it does not wait for a pty's master, which only the caller may be able to read.
+  const result = settings.awaitsMaster?.(number) ? 0 : control("tcdrain", number);
   if (result < 0) throw terminalError(action, "tcdrain", result, { fd: number });
 }
 

@@ -20,6 +20,12 @@ export interface SettingsBackend {
   hasHungUp(fd: number): boolean;
   /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
   hasSentAll?(fd: number): boolean | undefined;
+  /** Whether CTS is holding the output, on a system where `tcdrain` must then not be called. */
+  awaitsCts?(fd: number): boolean;
+  /** Whether this is a pty, on a system where its output is unsent until the master has read it. */
+  awaitsMaster?(fd: number): boolean;
+  /** Takes the place of `drainOffThread`, where other requests must know of it. */
+  drainOffThread?(fd: number): Promise<number>;
   /** A name that is the same for every descriptor of one terminal, its pty master included. */
   identityOf(fd: number): string | undefined;
   /** Bits that say nothing in a read-back: they spell the rate, or the kernel flips them. */

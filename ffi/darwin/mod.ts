@@ -6,15 +6,17 @@ import type { JobsBackend, SettingsBackend, System, Waiter } from "../backend/mo
 import {
   close,
   ioctl,
+  isTerminal,
   open,
   slaveOf,
   TERMINAL_FLAGS,
   terminalPathOf,
   write,
 } from "../descriptors.ts";
+import { holdLock, isBusy } from "../drain_lock.ts";
 import { libc, nap, retry } from "../libc.ts";
 import { copyCStrings, fromCString, INT, Struct } from "../memory.ts";
-import { setModemLines } from "../port.ts";
+import { drainOffThread, getModemLines, setModemLines } from "../port.ts";
 import { control, jobControl, plain } from "../termios.ts";
 import { openKqueue } from "./kqueue.ts";
 import type { DarwinLibc } from "./symbols.ts";
@@ -29,19 +31,28 @@ export function darwin(target: DarwinTarget): System {
   };
 }
 
-/** Stands in for a custom rate until IOSSIOSPEED has set it. */
-const STAND_IN = 9600;
+/** The rate that a port has until IOSSIOSPEED has set a custom one. */
+const PLACEHOLDER_RATE = 9600;
+
+/** With no flow control a drain ends by itself, so for this long other requests wait for it. */
+const DRAIN_GRACE_MS = 1000;
 
 /** macOS holds rates as numbers, but its serial drivers take a custom one only by IOSSIOSPEED. */
 function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBackend {
-  const { EINVAL, EIO, ENOTTY, ENXIO } = target.errno;
+  const { EBUSY, EINVAL, EIO, ENOTTY, ENXIO } = target.errno;
   const { _POSIX_VDISABLE, TCIFLUSH, TCIOFF, TCION, TCSAFLUSH, TCSANOW, TCSASOFT } = target.other;
+  const { CCTS_OFLOW, CDSR_OFLOW } = target.cflag;
   const speed = new Struct(target.structs.termios.c_ospeed);
 
   const setRate = (fd: number, rate: number): number =>
     ioctl(fd, target.system.IOSSIOSPEED, speed.set(INT, rate).bytes);
 
-  /** Negative unless this is a pty master whose slave is in use, since a first open resets it. */
+  const get = (fd: number): Termios | number => isBusy(fd) ? -EBUSY : plain.get(fd);
+
+  // Every serial driver answers this request, whatever lines it has.
+  const isPty = (fd: number): boolean => getModemLines(fd) === -ENOTTY && isTerminal(fd);
+
+  /** Opens a master's slave, but only one that is in use, since a first open resets it. Else -1. */
   function openSlaveOf(fd: number): number {
     const path = slaveOf(fd);
     const isInUse = path !== undefined && write(fd, new Uint8Array(0)) === 0;
@@ -54,7 +65,7 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     }
     const before = plain.get(fd);
     // Go on even so: this may be the call that puts a terminal back as it was.
-    const earlier = typeof before === "number" ? STAND_IN : before.ospeed;
+    const earlier = typeof before === "number" ? PLACEHOLDER_RATE : before.ospeed;
     const result = setWithRate(fd, when, t, earlier);
     if (result < 0 || (t.ospeed !== 0 && earlier !== 0)) return result;
     // A rate of 0 is to hang up, and the next rate to undo that, but Apple's driver does neither.
@@ -70,13 +81,13 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     if (ospeed in target.speedCodes || ispeed !== ospeed) {
       return plain.set(fd, when, t, cflag, ispeed, ospeed);
     }
-    const standIn = earlier in target.speedCodes && earlier || STAND_IN;
-    const staged = plain.set(fd, when, t, cflag, standIn, standIn);
+    const placeholder = earlier in target.speedCodes && earlier || PLACEHOLDER_RATE;
+    const staged = plain.set(fd, when, t, cflag, placeholder, placeholder);
     if (staged < 0) return staged;
     const result = setRate(fd, ospeed);
     // A pty has no such request, and takes any number in the struct.
     if (result === -ENOTTY) return plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed);
-    // A driver refuses a rate with EINVAL or EDEVERR. The port is not to stay at the stand-in.
+    // A driver refuses a rate with EINVAL or EDEVERR. Go back from the placeholder.
     return result && (setRate(fd, earlier) || -EINVAL);
   }
 
@@ -92,32 +103,48 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     editingBits: target.lflag.IEXTEN,
 
     identityOf: terminalPathOf,
-    get: plain.get,
+    get,
+    awaitsMaster: isPty,
 
-    // Through a master, any change would drop the output that the master has yet to read.
     set(fd: number, when: number, t: Termios): number {
+      if (isBusy(fd)) return -EBUSY;
+      if (!isPty(fd)) return setOn(fd, when, t);
+      // Through a master, any change would drop the output that the master has yet to read.
       const slave = openSlaveOf(fd);
-      if (slave < 0) return setOn(fd, when, t);
-      // It does not wait for that output either: the caller is the one who must read it.
-      const result = setOn(slave, when & TCSASOFT | TCSANOW, t);
-      const flushes = result === 0 && (when & ~TCSASOFT) === TCSAFLUSH;
-      if (flushes) control("tcflush", slave, TCIFLUSH);
-      close(slave);
+      const end = slave < 0 ? fd : slave;
+      // As on Linux, this does not wait for that output, which only the caller may be able to read.
+      const result = setOn(end, when & TCSASOFT | TCSANOW, t);
+      if (result === 0 && (when & ~TCSASOFT) === TCSAFLUSH) control("tcflush", end, TCIFLUSH);
+      if (slave >= 0) close(slave);
       return result;
+    },
+
+    awaitsCts(fd: number): boolean {
+      const t = get(fd);
+      if (typeof t === "number" || (t.cflag & CCTS_OFLOW) === 0) return false;
+      const lines = getModemLines(fd);
+      return lines >= 0 && (lines & target.system.TIOCM_CTS) === 0;
+    },
+
+    drainOffThread(fd: number): Promise<number> {
+      const t = get(fd);
+      const hasFlowControl = typeof t !== "number" &&
+        (t.cflag & (CCTS_OFLOW | CDSR_OFLOW) || t.iflag & target.iflag.IXON) !== 0;
+      return holdLock(fd, drainOffThread(fd), hasFlowControl ? 0 : DRAIN_GRACE_MS);
     },
 
     // The kernel sends STOP and START only under IXOFF, which a serial driver hides from it.
     flow(fd: number, action: number): number {
       if (action !== TCIOFF && action !== TCION) return control("tcflow", fd, action);
-      const t = plain.get(fd);
+      const t = get(fd);
       if (typeof t === "number") return t;
       const character = t.cc[action === TCIOFF ? target.cc.VSTOP : target.cc.VSTART];
       return character === _POSIX_VDISABLE ? 0 : write(fd, Uint8Array.of(character));
     },
 
-    // `poll` does not work on every device here, so this asks in the way of a real transfer.
+    // `poll` does not work on every device here, so this tries a transfer of no bytes.
     hasHungUp(fd: number): boolean {
-      const t = plain.get(fd);
+      const t = get(fd);
       // A revoked terminal answers as a file or a pipe does, and it may be open one way only.
       if (t === -ENOTTY) return fails("read", fd) || fails("write", fd);
       // Anything else is left alone: a socket would send an empty datagram.

@@ -31,6 +31,8 @@ const FIELDS = [
   "unreachable",
   "unregistered",
   "unnamed",
+  "isLocked",
+  "lockWaits",
 ] as const;
 
 /** From Apple's sys/ioccom.h and sys/ttycom.h. */

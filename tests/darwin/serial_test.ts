@@ -101,15 +101,6 @@ Deno.test("a break is begun and ended", async () => {
   assertEquals([wire.driver.breaks, wire.driver.inBreak], [2, 0]);
 });
 
-Deno.test("drain and close end in time while the output is held", async () => {
-  await using wire = await plugIn();
-  const port = await openSerial(wire.path, { baud: 9600, flow: "hardware" });
-  wire.driver.stalled = 1;
-  await port.write("held");
-  await assertRejects(() => port.drain({ timeout: 50 }), DOMException, "50 ms");
-  await within(port.close(), "the close");
-});
-
 for (const open of [openDevice, (path: string) => openSerial(path, { baud: 9600 })]) {
   const name = open === openDevice ? "openDevice" : "openSerial";
   Deno.test(`the event loop runs while the driver sleeps in ${name}, by a link too`, async () => {

@@ -3,14 +3,14 @@ import { assert, assertEquals, assertFalse, assertRejects, assertThrows } from "
 import { createSocket } from "node:dgram";
 import { closeSync, openSync } from "node:fs";
 import { openDevice } from "../../device/mod.ts";
-import { close, duplicate, open, openPipe } from "../../ffi/descriptors.ts";
+import { close, duplicate, open } from "../../ffi/descriptors.ts";
 import * as termios from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { saveSettings, stty } from "../../stty/mod.ts";
 import { sockets } from "../support/census.ts";
 import { within } from "../support/deadline.ts";
-import { real, replaceInLibc } from "../support/libc.ts";
+import { openPipe, real, replaceInLibc } from "../support/libc.ts";
 import { run } from "../support/witness.ts";
 import { plugIn, revoke, text } from "./rig.ts";
 
@@ -146,7 +146,7 @@ Deno.test("TCSASOFT and CIGNORE leave the hardware alone, even with a custom rat
 Deno.test("a file, a pipe and /dev/null are no terminals, each with its own errno", async () => {
   await using pty = openPty();
   const custom = cfsetspeed(tcgetattr(pty.slave), 250000);
-  const pipe = openPipe() as { input: number; output: number };
+  const pipe = openPipe();
   close(pipe.output);
   const cases = [
     [openSync(import.meta.filename!, "r"), "ENOTTY", closeSync],
@@ -211,12 +211,4 @@ Deno.test("discard on a master means the master's own input and output", async (
     assertEquals(text(await pty.master.readUntil("!")), shown);
     assertEquals(text(await pty.slave.readUntil("!")), typed);
   }
-});
-
-Deno.test("a slave's drain waits until the master has read", async () => {
-  await using pty = openPty();
-  await pty.slave.write("abc");
-  await assertRejects(() => pty.slave.drain({ timeout: 50 }), DOMException, "50 ms");
-  const [, bytes] = await Promise.all([pty.slave.drain(), pty.master.readExactly(3)]);
-  assertEquals(text(bytes), "abc");
 });

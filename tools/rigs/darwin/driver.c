@@ -36,6 +36,19 @@ struct pty *port_at(const char *path) {
   return NULL;
 }
 
+// Whether flow control keeps the driver from sending. `stalled` is an XOFF, which no request shows.
+bool is_held(struct pty *pty) {
+  bool awaits_cts = pty->settings.c_cflag & APPLE(CCTS_OFLOW) && !(pty->driver.lines & APPLE(TIOCM_CTS));
+  return pty->driver.stalled || awaits_cts;
+}
+
+// iossioctl holds fIoctlLock for a whole request, a sleep in ttywait included.
+void await_lock(int fd, struct pty *pty) {
+  if (!pty || !*pty->port || !pty->driver.is_locked || is_master(fd)) return;
+  pty->driver.lock_waits++;
+  while (*(volatile int *)&pty->driver.is_locked) usleep(500);
+}
+
 // initSession keeps DTR low for two seconds in all, whatever O_NONBLOCK says.
 static void sleep_in_open(struct driver *driver) {
   volatile int *delay = &driver->open_delay;

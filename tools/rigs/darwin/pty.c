@@ -123,6 +123,7 @@ EXPORT int apple_unlockpt(int fd) { return checked(unlockpt(fd)); }
 
 // Unlike glibc's, it gives -1 and sets errno.
 EXPORT int apple_ptsname_r(int fd, char *path, size_t size) {
+  await_lock(fd, pty_of(fd));
   int error = ptsname_r(fd, path, size);
   return error == 0 ? 0 : fail(error);
 }
@@ -140,6 +141,22 @@ EXPORT int apple_read(int fd, void *buffer, size_t count) {
   return read_input(fd, buffer, count);
 }
 
+// pipe_write: a pipe starts at 512 bytes, and stays so once the machine's pipes hold 16 MiB in all.
+#define SMALLEST_PIPE 512
+
+static int write_other(int fd, const void *bytes, size_t count) {
+  struct stat status;
+  int held;
+  bool is_pipe = fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode);
+  if (is_pipe && fcntl(fd, F_GETFL) & O_NONBLOCK && ioctl(fd, FIONREAD, &held) == 0) {
+    size_t room = held < SMALLEST_PIPE ? SMALLEST_PIPE - held : 0;
+    // A write of up to PIPE_BUF bytes is whole or nothing.
+    if (count > room && (room == 0 || count <= APPLE(PIPE_BUF))) return fail(EAGAIN);
+    if (count > room) count = room;
+  }
+  return checked(write(fd, bytes, count));
+}
+
 EXPORT int apple_write(int fd, const void *bytes, size_t count) {
   struct pty *pty = pty_of(fd);
   if (pty && is_master(fd)) {
@@ -147,7 +164,7 @@ EXPORT int apple_write(int fd, const void *bytes, size_t count) {
     if (count > 0) pty->settings.c_lflag &= ~APPLE(PENDIN);
   } else if (pty && pty->driver.unplugged) return fail(ENXIO);
   else if (pty && pty->is_revoked) return fail(EIO);
-  return pty ? write_queued(fd, pty, bytes, count) : checked(write(fd, bytes, count));
+  return pty ? write_queued(fd, pty, bytes, count) : write_other(fd, bytes, count);
 }
 
 EXPORT int apple_close(int fd) {
@@ -160,10 +177,12 @@ EXPORT int apple_close(int fd) {
     note_dev_changed();
     return checked(close(fd));
   }
+  // fileproc_drain: a close waits for the calls that other threads are making on the descriptor.
+  await_lock(fd, pty);
   int result = checked(close(fd));
   if (!pty || slave_is_open(pty)) return result;
   // The last close of a non-blocking descriptor discards what is unsent.
-  if (!*pty->port || pty->driver.stalled) drop_output(pty);
+  if (!*pty->port || is_held(pty)) drop_output(pty);
   if (pty->settings.c_cflag & APPLE(HUPCL)) {
     pty->driver.lines &= ~(APPLE(TIOCM_DTR) | APPLE(TIOCM_RTS));
   }

@@ -63,6 +63,8 @@ struct driver {
   int unreachable;
   // For a moment after a plug, a node has no entry in the registry, or one with no path.
   int unregistered, unnamed;
+  // Whether a request sleeps with the port's lock held, and how many others have had to wait for it.
+  int is_locked, lock_waits;
 };
 
 // The USB device of a port, if it has a `class`. iokit.c says how `properties` is written.
@@ -132,6 +134,8 @@ void reset_settings(int fd, struct pty *pty);
 
 // driver.c
 struct pty *port_at(const char *path);
+bool is_held(struct pty *pty);
+void await_lock(int fd, struct pty *pty);
 int open_port(struct pty *pty, int flags);
 int program_port(struct pty *pty, const struct apple_termios *t);
 int port_request(struct pty *pty, unsigned long request, void *argument);

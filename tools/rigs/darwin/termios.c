@@ -2,8 +2,10 @@
 // programs see them. The rest, with all of cflag and the rates, live in the table.
 #include "stand_in.h"
 
-// A wait this long for the master to be read would be a deadlock on a Mac.
-#define DEADLOCK_MS 5000
+// A wait this long for output to be sent would be a deadlock on a Mac.
+#define DEADLOCK_MS 15000
+// The size of a serial driver's own queue, which is each driver's choice.
+#define DRIVER_QUEUE 4096
 
 static const struct pair INPUT[] = {
     BOTH(IGNBRK), BOTH(BRKINT), BOTH(IGNPAR), BOTH(PARMRK), BOTH(INPCK),
@@ -49,6 +51,7 @@ int refusal(int fd, struct pty *pty) {
 
 #define REQUIRE_TERMINAL(fd)        \
   struct pty *pty = pty_of(fd);     \
+  await_lock(fd, pty);              \
   int refused = refusal(fd, pty);   \
   if (refused) return fail(refused)
 
@@ -108,15 +111,21 @@ void reset_settings(int fd, struct pty *pty) {
   store_settings(fd, pty, &t);
 }
 
-static int unsent(struct pty *pty) {
-  return *pty->port && !pty->driver.stalled ? 0 : unread_output(pty);
+static int unsent(struct pty *pty) { return *pty->port && !is_held(pty) ? 0 : unread_output(pty); }
+
+// t_outq's count. txload moves a port's bytes out of it while the driver's own queue has room.
+static int counted_unsent(struct pty *pty) {
+  int count = unsent(pty) - (*pty->port ? DRIVER_QUEUE : 0);
+  return count > 0 ? count : 0;
 }
 
+// ttywait, which waits for both queues. On a pty it lasts until the master has read everything.
 static int wait_until_sent(struct pty *pty) {
-  for (long start = now_ms(); unsent(pty) > 0; usleep(500)) {
-    if (now_ms() - start > DEADLOCK_MS) return fail(EDEADLK);
-  }
-  return 0;
+  long end = now_ms() + DEADLOCK_MS;
+  pty->driver.is_locked = 1;
+  while (unsent(pty) > 0 && now_ms() < end) usleep(500);
+  pty->driver.is_locked = 0;
+  return now_ms() < end ? 0 : fail(EDEADLK);
 }
 
 // Makes one of Linux's requests of the slave, whichever end this is.
@@ -247,7 +256,7 @@ static int request_of(int fd, unsigned long request, void *argument) {
       *(int *)argument = readable_count(fd);
       return 0;
     case APPLE(TIOCOUTQ):
-      *(int *)argument = unsent(pty);
+      *(int *)argument = counted_unsent(pty);
       return 0;
     case APPLE(TIOCEXCL):
       if (*pty->port && pty->is_exclusive) return fail(EBUSY);
