@@ -7,6 +7,10 @@ export interface System {
   readonly jobs: JobsBackend;
   /** The words that this process was started with, its own name first. */
   commandLine(): string[];
+  /** Whether a process ignores a signal below 32. False if that cannot be found out. */
+  ignoresSignal(pid: number, signal: number): boolean;
+  /** Whether this process has a thread whose name starts with `prefix`. Always false on macOS. */
+  hasThreadNamed(prefix: string): boolean;
   openWaiter(): Waiter | number;
 }
 

@@ -27,9 +27,20 @@ export function darwin(target: DarwinTarget): System {
     settings: darwinSettings(target, jobs),
     jobs,
     commandLine: (): string[] => copyCStrings(libc<DarwinLibc>()._NSGetArgv()!).map(fromCString),
+    ignoresSignal(pid: number, signal: number): boolean {
+      const name = Int32Array.of(CTL_KERN, KERN_PROC, KERN_PROC_PID, pid);
+      const info = new Struct(kinfo_proc), size = BigUint64Array.of(BigInt(kinfo_proc.size));
+      // A failure leaves the struct as zeros.
+      libc<DarwinLibc>().sysctl(name, name.length, info.bytes, size, null, 0n);
+      return (info.get(p_sigignore) & 1 << signal - 1) !== 0;
+    },
+    hasThreadNamed: (): boolean => false,
     openWaiter: (): Waiter | number => darwinWaiter(target),
   };
 }
+
+const CTL_KERN = 1, KERN_PROC = 14, KERN_PROC_PID = 1;
+const kinfo_proc = { size: 648 }, p_sigignore = { offset: 232, size: 4 };
 
 /** The rate that a port has until IOSSIOSPEED has set a custom one. */
 const PLACEHOLDER_RATE = 9600;

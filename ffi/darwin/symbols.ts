@@ -17,6 +17,7 @@ function symbolsOf({ inodeSuffix }: Abi) {
     kevent: int("i32", "buffer", "i32", "buffer", "i32", "buffer"),
     _NSGetArgv: pointer(),
     _NSGetEnviron: pointer(),
+    sysctl: int("buffer", "u32", "buffer", "buffer", "buffer", "usize"),
     tcgetsid: int("i32"),
     // The plain `select` refuses descriptors above 1023.
     selectOffThread: offThread(

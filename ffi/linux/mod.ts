@@ -4,7 +4,7 @@ import type { LinuxTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
 import type { SettingsBackend, System, Waiter } from "../backend/mod.ts";
 import { close, ioctl, read, terminalPathOf, write } from "../descriptors.ts";
-import { readSmallFile } from "../files.ts";
+import { listFolder, readSmallFile } from "../files.ts";
 import { libc, nap, orErrno, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { createCodec, jobControl, plain } from "../termios.ts";
@@ -17,12 +17,24 @@ export function linux(target: LinuxTarget): System {
     // Once any device has answered EINVAL, glibc's `tcgetsid` guesses from the foreground group for
     // the rest of the process's life, so the kernel is asked directly.
     jobs: jobControl((fd) => ioctl(fd, target.system.TIOCGSID, session.bytes) || session.get(INT)),
-    commandLine(): string[] {
-      const text = readSmallFile("/proc/self/cmdline");
-      return typeof text === "string" ? text.split("\0").slice(0, -1) : [];
+    commandLine: (): string[] => readProc("self/cmdline").split("\0").slice(0, -1),
+    ignoresSignal(pid: number, signal: number): boolean {
+      const lowBits = readProc(`${pid}/status`).match(/^SigIgn:\s\w+(\w{8})$/m)?.[1] ?? "0";
+      return (parseInt(lowBits, 16) & 1 << signal - 1) !== 0;
+    },
+    hasThreadNamed(prefix: string): boolean {
+      const threads = listFolder("/proc/self/task");
+      return typeof threads !== "number" &&
+        threads.some((id) => readProc(`self/task/${id}/comm`).startsWith(prefix));
     },
     openWaiter: () => linuxWaiter(target),
   };
+}
+
+/** The text of a file under /proc, or "" if it cannot be read. */
+function readProc(path: string): string {
+  const text = readSmallFile(`/proc/${path}`);
+  return typeof text === "string" ? text : "";
 }
 
 /**

@@ -10,7 +10,9 @@ const IS_ARM = target.arch === "aarch64";
 const HEADERS =
   `stddef.h crt_externs.h dirent.h errno.h fcntl.h grp.h limits.h poll.h sched.h signal.h
   spawn.h stdlib.h string.h termios.h unistd.h sys/event.h sys/file.h sys/ioctl.h sys/select.h
-  sys/resource.h sys/stat.h sys/wait.h`.split(/\s+/).map((name) => `#include <${name}>`);
+  sys/resource.h sys/stat.h sys/sysctl.h sys/wait.h`.split(/\s+/).map((name) =>
+    `#include <${name}>`
+  );
 
 const TYPES: Record<string, string> = {
   sigset: "sigset_t",

@@ -9,7 +9,7 @@ const HERE = fileURLToPath(new URL(".", import.meta.url));
 
 const PRELUDE = [
   ...`stddef.h dirent.h errno.h fcntl.h grp.h limits.h poll.h signal.h spawn.h termios.h unistd.h
-    sys/event.h sys/file.h sys/ioctl.h sys/resource.h sys/stat.h sys/wait.h`
+    sys/event.h sys/file.h sys/ioctl.h sys/resource.h sys/stat.h sys/sysctl.h sys/wait.h`
     .split(/\s+/).map((name) => `#include <${name}>`),
   // From IOKit's ioss.h, which zig does not carry.
   "#define IOSSDATALAT _IOW('T', 0, unsigned long)",
@@ -23,6 +23,8 @@ const STRUCTS = {
   dirent: "struct dirent: d_name",
   group: "struct group: gr_name",
   stat: "struct stat: st_gid st_ino",
+  kinfo_proc: "struct kinfo_proc: kp_proc",
+  extern_proc: "struct extern_proc: p_sigignore",
 };
 
 /** Builds it in `folder`, with a table of ptys of its own, and returns the library's path. */

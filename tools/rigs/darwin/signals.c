@@ -82,6 +82,27 @@ EXPORT int apple_getrusage(int who, struct rusage *usage) {
   return who == APPLE(RUSAGE_CHILDREN) ? checked(getrusage(RUSAGE_CHILDREN, usage)) : fail(EINVAL);
 }
 
+// Only kern.proc.pid. sysctl_prochandle finds nothing, with no error, for a pid that is not in use.
+EXPORT int apple_sysctl(const int *name, unsigned count, char *info, size_t *size, void *given,
+                        size_t given_size) {
+  const int known[] = {APPLE(CTL_KERN), APPLE(KERN_PROC), APPLE(KERN_PROC_PID)};
+  if (count != COUNT(known) + 1 || memcmp(name, known, sizeof known) != 0) return fail(ENOENT);
+  if (given) return fail(EPERM);
+  char line[256];
+  snprintf(line, sizeof line, "/proc/%d/status", name[3]);
+  FILE *status = fopen(line, "re");
+  if (!status) return *size = 0;
+  sigset_t ignored = {0};
+  while (fgets(line, sizeof line, status)) sscanf(line, "SigIgn: %lx", &ignored.__val[0]);
+  fclose(status);
+  if (*size < APPLE_SIZE_kinfo_proc) return fail(ENOMEM);
+  // Every other field is noise, so that a wrong offset shows.
+  memset(info, 0xa5, *size = APPLE_SIZE_kinfo_proc);
+  uint32_t bits = to_apple_set(&ignored);
+  memcpy(info + APPLE_AT_kinfo_proc_kp_proc + APPLE_AT_extern_proc_p_sigignore, &bits, sizeof bits);
+  return 0;
+}
+
 int __cxa_atexit(void (*)(void *), void *, void *);
 EXPORT int apple___cxa_atexit(void (*run)(void *), void *argument, void *library) {
   return __cxa_atexit(run, argument, library);
