@@ -127,7 +127,7 @@ function regExpFinder(action: string, end: RegExp): Finder {
 
   /** The end of a match that starts from `start` to `stop`. One more character may follow. */
   const match = (bytes: Uint8Array, stop: number, textEnd: number): number | undefined => {
-    const text = decode(bytes, before, textEnd);
+    const text = decodeUtf8(bytes.subarray(before, textEnd));
     regExp.lastIndex = unitsOf(start - before);
     let found = regExp.exec(text);
     if (found && regExp.lastIndex === 0) {
@@ -161,7 +161,8 @@ function regExpFinder(action: string, end: RegExp): Finder {
       }
       let key = bytes[at];
       for (let i = 1; i < size; i++) key = key << 8 | bytes[at + i];
-      state = state.steps.get(key) ?? automaton.step(state, decode(bytes, at, at + size), key);
+      state = state.steps.get(key) ??
+        automaton.step(state, decodeUtf8(bytes.subarray(at, at + size)), key);
       mayMatch ||= state.accepts;
     }
     const length = mayMatch && at > 0 ? match(bytes, at, at) : undefined;
@@ -185,10 +186,9 @@ function compile(action: string, end: RegExp): { regExp: RegExp; automaton: Auto
   return compiled.get(key)!;
 }
 
-function decode(bytes: Uint8Array, from: number, to: number): string {
-  return (decoder ??= new TextDecoder("utf-8", { ignoreBOM: true })).decode(
-    bytes.subarray(from, to),
-  );
+/** Keeps a byte order mark, and reads what is not UTF-8 as U+FFFD. */
+export function decodeUtf8(bytes: Uint8Array): string {
+  return (decoder ??= new TextDecoder("utf-8", { ignoreBOM: true })).decode(bytes);
 }
 
 /**

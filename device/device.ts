@@ -1,13 +1,23 @@
 // The public face of a channel: it checks arguments, and queues the work.
 
+import { nap } from "../ffi/libc.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { checkInteger, checkWord, CLOSED, deviceDescriptors, wrongType } from "../posix/check.ts";
+import {
+  checkInteger,
+  checkType,
+  checkWord,
+  CLOSED,
+  deviceDescriptors,
+  wrongType,
+} from "../posix/check.ts";
 import { tcflush } from "../posix/control.ts";
 import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
-import { type Delimiter, searchFor } from "./delimiter.ts";
+import { decodeUtf8, type Delimiter, searchFor } from "./delimiter.ts";
 import { readableBytes } from "./endpoint.ts";
+import { STALL_MS } from "./output.ts";
+import { whileProgressing } from "./progress.ts";
 import { rejectingOnThrow } from "./queue.ts";
 import { createReadable, createWritable } from "./streams.ts";
 import { checkMilliseconds, checkWait, isTimeout, type Wait } from "./wait.ts";
@@ -20,18 +30,22 @@ export interface FrameWait extends Wait {
 
 const { TCIFLUSH, TCIOFLUSH, TCOFLUSH } = target.other;
 const QUEUES = { input: TCIFLUSH, output: TCOFLUSH, both: TCIOFLUSH };
+/** For macOS, where a flush of a master acts on the slave's queues. */
 const SWAPPED = { input: TCOFLUSH, output: TCIFLUSH, both: TCIOFLUSH };
 const DEFAULT_LIMIT = 1024 * 1024;
-const MOST_BYTES = 2 ** 31 - 1;
+const MAX_COUNT = 2 ** 31 - 1;
+/** `writeSync` sleeps between tries, and twice as long after each that sends nothing. */
+const MIN_RETRY_MS = 0.05, MAX_RETRY_MS = 10;
 const encoder = new TextEncoder();
+const channels = new WeakMap<object, Channel>();
 
 /**
  * An open terminal, serial port or end of a pty. It is an `Fd`, so the root module's functions
  * take it.
  *
- * No call blocks the event loop. Reads are served in the order of the calls, and so are writes. A
- * read that fails loses no byte: the next read gets them. A pending call keeps the process alive,
- * and an open device alone does not.
+ * Only `writeSync` blocks the event loop. Reads are served in the order of the calls, and so are
+ * writes. A read that fails loses no byte: the next read gets them. A pending call keeps the process
+ * alive, and an open device alone does not.
  *
  * A call that takes a {@linkcode Wait} waits for ever by default. It rejects with a `DOMException`
  * named `TimeoutError` at its timeout, and with the signal's reason at an abort. After `close()`,
@@ -58,6 +72,7 @@ export class Device implements AsyncDisposable {
       );
     }
     this.#channel = channel;
+    channels.set(this, channel);
     deviceDescriptors.set(this, () => this.#descriptor);
   }
 
@@ -108,7 +123,8 @@ export class Device implements AsyncDisposable {
   }
 
   /**
-   * Reads `count` bytes.
+   * Reads `count` bytes. The error for a timeout says how many came, and on a pty master or a port
+   * it shows them.
    *
    * @throws {Deno.errors.UnexpectedEof} If the input ends first.
    * @throws {DisconnectedError} If a serial port is unplugged.
@@ -122,8 +138,9 @@ export class Device implements AsyncDisposable {
   async readExactly(count: number, wait?: Wait): Promise<Uint8Array<ArrayBuffer>> {
     const action = "read";
     const { input } = this.#use(action, wait);
-    checkInteger(action, "count", count, 0, MOST_BYTES);
-    return await input.queue.run(action, input.readExactly(action, count), wait);
+    checkInteger(action, "count", count, 0, MAX_COUNT);
+    const explain = (): string => input.explainCount(count);
+    return await input.queue.run(action, input.readExactly(action, count), wait, { explain });
   }
 
   /**
@@ -146,6 +163,36 @@ export class Device implements AsyncDisposable {
     const search = searchFor(action, end);
     const steps = input.readUntil(action, search, limitOf(action, wait));
     return await input.queue.run(action, steps, wait, { explain: () => input.explain(search) });
+  }
+
+  /**
+   * Reads one line as text, without its end. That is `"\n"` with any `"\r"` before it, unless
+   * `wait.end` is given. Bytes that are not UTF-8 read as U+FFFD.
+   *
+   * @throws {Deno.errors.UnexpectedEof} If the input ends first. An unfinished line stays unread.
+   * @throws {RangeError} If the line is longer than `wait.limit`, which is 1 MiB by default.
+   * @throws {DisconnectedError} If a serial port is unplugged.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * const sentence = await device.readLine({ timeout: 1000 });
+   * const weight = await device.readLine({ end: "\r" });
+   * ```
+   */
+  async readLine(wait?: FrameWait & { end?: string }): Promise<string> {
+    const action = "read";
+    const { input } = this.#use(action, wait);
+    const { end = "\n" } = wait ?? {};
+    checkType(action, "end", end, "string");
+    const search = searchFor(action, end);
+    const steps = input.readUntil(action, search, limitOf(action, wait));
+    const explain = (): string => input.explain(search);
+    const line = await input.queue.run(action, steps, wait, { explain });
+    const text = decodeUtf8(line);
+    let length = text.length - end.length;
+    while (wait?.end === undefined && text[length - 1] === "\r") length--;
+    return text.slice(0, length);
   }
 
   /**
@@ -245,11 +292,51 @@ export class Device implements AsyncDisposable {
     return rejectingOnThrow(() => {
       const action = "write";
       const { input, output } = this.#use(action, wait);
-      const bytes = typeof data === "string" ? encoder.encode(data) : data;
-      checkBytes(action, "data", bytes, "a string or a Uint8Array");
-      input.expectsBytes = true;
+      const bytes = toBytes(action, "data", data);
+      input.expectReply();
       return output.write(action, bytes, wait);
     });
+  }
+
+  /**
+   * Blocks until the system has taken the queued writes and then all of `data`, and returns the
+   * count of bytes. So a frame is whole before a `console.log` or synchronous work that follows it.
+   * Like `Deno.stdout.writeSync`, it has no timeout, and waits for as long as output is stopped.
+   *
+   * @throws {DisconnectedError} If the device has hung up or was unplugged.
+   * @throws {Deno.errors.Busy} If an earlier call, such as a `drain`, is waiting for another thread.
+   *
+   * @example
+   * ```ts
+   * declare const device: Device;
+   * device.writeSync("\x1b[H\x1b[2JLoading");
+   * ```
+   */
+  writeSync(data: Uint8Array | string): number {
+    const action = "write";
+    const { input, output, terminal } = this.#use(action);
+    const bytes = toBytes(action, "data", data);
+    let ms = MIN_RETRY_MS, lastLeft = 0;
+    const pause = (): void => {
+      // This thread may be the one that reads the pty's master, and `pump` does that.
+      terminal.pump();
+      const left = terminal.unwritten + output.unwritten;
+      ms = left === lastLeft ? Math.min(2 * ms, MAX_RETRY_MS) : MIN_RETRY_MS;
+      lastLeft = left;
+      nap(ms);
+    };
+    // First the writes of all devices on this terminal, or their bytes would mix with these.
+    for (const _ of whileProgressing(() => terminal.unwritten, STALL_MS)) pause();
+    input.expectReply();
+    output.write(action, bytes, undefined).catch(() => {});
+    try {
+      output.queue.finishSync(pause);
+    } catch (error) {
+      // The library's own frames have filled the stack, and left no room for the caller.
+      Error.captureStackTrace(error as Error);
+      throw error;
+    }
+    return bytes.length;
   }
 
   /**
@@ -339,8 +426,9 @@ export class Device implements AsyncDisposable {
    * await device.close();
    * ```
    */
-  close(): Promise<void> {
-    return this.#channel.close();
+  async close(): Promise<void> {
+    // As in the reads, so that the ones that this rejects settle first.
+    await this.#channel.close();
   }
 
   /** The same as `close()`, for `await using`. */
@@ -357,6 +445,21 @@ export class Device implements AsyncDisposable {
     checkWait(action, wait);
     return this.#channel;
   }
+}
+
+/** The channel of a device, for the library's functions that take one. */
+export function channelOf(action: string, name: string, device: unknown): Channel {
+  const channel = channels.get(device as object);
+  if (!channel) throw wrongType(action, name, "a Device", device);
+  channel.checkOpen(action);
+  return channel;
+}
+
+/** Checks data that is to be written, and encodes a string as UTF-8. */
+export function toBytes(action: string, name: string, data: Uint8Array | string): Uint8Array {
+  if (typeof data === "string") return encoder.encode(data);
+  checkBytes(action, name, data, "a string or a Uint8Array");
+  return data;
 }
 
 function checkBytes(action: string, name: string, value: unknown, wanted = "a Uint8Array"): void {

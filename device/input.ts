@@ -27,7 +27,7 @@ const LARGE_CHUNK = 32 * 1024;
 const READ_AHEAD_POLL_MS = 100;
 
 /** How much of the input an error shows. */
-const SHOWN_BYTES = 200;
+const SHOWN_BYTES = 200, SHOWN_HEX = 64;
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -36,8 +36,6 @@ type Stop = (byte: number) => boolean;
 
 export class Input {
   readonly queue: CallQueue;
-  /** Whether bytes may be only moments away: after a write, or in a bulk transfer. */
-  expectsBytes: boolean = false;
 
   readonly #endpoint: Endpoint;
   readonly #buffer = new ReadBuffer();
@@ -49,15 +47,22 @@ export class Input {
   #lastArrival = 0;
   /** Whether the last read was of `BULK_READ` or more. */
   #isInBulk = false;
+  /** Whether bytes may be only moments away: after a write, or in a bulk transfer. */
+  #expectsBytes = false;
 
   constructor(endpoint: Endpoint) {
     this.#endpoint = endpoint;
-    this.queue = new CallQueue(endpoint.fd, "read");
+    this.queue = new CallQueue(endpoint, "read");
   }
 
   /** The count of bytes in the read buffer. */
   get buffered(): number {
     return this.#buffer.length;
+  }
+
+  /** Notes a write, which may be answered within moments. */
+  expectReply(): void {
+    this.#expectsBytes = true;
   }
 
   pause(): () => void {
@@ -103,10 +108,24 @@ export class Input {
     return (): void => this.queue.whenIdle(undefined);
   }
 
-  /** What an error adds about a search that failed. What a user typed is never shown. */
+  /** Whether an error may show the input. What a user typed is never shown. */
+  get #mayShowInput(): boolean {
+    return this.#endpoint.kind === "master" || this.#endpoint.kind === "port";
+  }
+
+  /** What an error adds about a `readExactly` that got only a part. */
+  explainCount(count: number): string {
+    const bytes = this.#buffer.view().subarray(0, count);
+    if (bytes.length === 0) return "";
+    const got = `; got ${bytes.length} of ${count} bytes`;
+    if (!this.#mayShowInput) return got;
+    const hex = Array.from(bytes.subarray(0, SHOWN_HEX), (b) => b.toString(16).padStart(2, "0"));
+    return `${got}: ${hex.join(" ")}${bytes.length > SHOWN_HEX ? " ..." : ""}`;
+  }
+
+  /** What an error adds about a search that failed. */
   explain(search: Search): string {
-    const { kind } = this.#endpoint;
-    if (kind !== "master" && kind !== "port") return "";
+    if (!this.#mayShowInput) return "";
     const bytes = this.#buffer.view();
     const text = escapeControls(new TextDecoder().decode(bytes.subarray(-SHOWN_BYTES)));
     const got = bytes.length > SHOWN_BYTES ? `"...${text}"` : text && `"${text}"`;
@@ -162,7 +181,7 @@ export class Input {
 
   /** Reads on through a child's flood, since a stream's chunk costs more than the read of it. */
   #gather(action: string): void {
-    while (this.expectsBytes && this.#buffer.length < LARGE_CHUNK) {
+    while (this.#expectsBytes && this.#buffer.length < LARGE_CHUNK) {
       if (this.#fill(action, CHUNK)?.kind !== "more") return;
     }
   }
@@ -264,7 +283,7 @@ export class Input {
       : this.#readEagerly(into);
     putFlagsBack?.();
     putSignalBack?.();
-    this.expectsBytes = this.#isInBulk = result >= BULK_READ;
+    this.#expectsBytes = this.#isInBulk = result >= BULK_READ;
     if (result > 0) return result;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
     if (isInBackground) return { kind: "time", until: performance.now() + FOREGROUND_POLL_MS };
@@ -280,7 +299,7 @@ export class Input {
       this.#spinner.spin(this.#countBulk, fd, into);
     }
     const result = read(fd, into);
-    return result === WOULD_BLOCK && this.expectsBytes
+    return result === WOULD_BLOCK && this.#expectsBytes
       ? this.#spinner.spin(read, fd, into)
       : result;
   }

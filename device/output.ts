@@ -38,7 +38,7 @@ export class Output {
   #isDrained = true;
 
   constructor(endpoint: Endpoint) {
-    this.queue = new CallQueue(endpoint.fd, "write");
+    this.queue = new CallQueue(endpoint, "write");
     this.#endpoint = endpoint;
   }
 

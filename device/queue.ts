@@ -1,14 +1,16 @@
 // One direction of a device: its calls are served one at a time, in order.
 //
-// A call is a generator that makes only calls which cannot block, and yields when it must wait. So
-// a timeout, an abort or a close always finds it at rest, with no byte in flight.
+// A call is a generator that makes only system calls which cannot block, and yields when it must
+// wait. So a timeout, an abort or a close always finds it suspended, with no byte in flight.
 
 import { closedError } from "../posix/check.ts";
+import { nameOf } from "../posix/errors.ts";
 import { callAt, CLOCK_INTERVAL, nextTurn, settleFairly, SLICE_MS } from "../runtime/event_loop.ts";
+import type { Endpoint } from "./endpoint.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
 import { onAbort, timeoutError, type Wait } from "./wait.ts";
 
-/** What a call waits for. It may be resumed sooner, so it looks again at what it wants. */
+/** What a call waits for. It may be resumed sooner, so it must check its condition again. */
 export type Pause =
   /** The descriptor to be ready, or `performance.now()` to reach `until`. */
   | { readonly kind: "ready"; readonly until?: number }
@@ -16,9 +18,9 @@ export type Pause =
   | { readonly kind: "time"; readonly until: number }
   /** A call of `retry`. */
   | { readonly kind: "parked" }
-  /** Nothing: the call is making progress, and can give way to the event loop here. */
+  /** Nothing: the call is making progress, but the event loop may have a turn here. */
   | { readonly kind: "more" }
-  /** Nothing, and it does not give way: the user's code has run, and may have ended the call. */
+  /** Nothing, not even a turn: the user's code has run, and may have ended the call. */
   | { readonly kind: "recheck" };
 
 export const READY: Pause = { kind: "ready" };
@@ -26,8 +28,9 @@ export const PARKED: Pause = { kind: "parked" };
 export const MORE: Pause = { kind: "more" };
 export const RECHECK: Pause = { kind: "recheck" };
 
-/** What a call can tell its queue besides its steps. */
-export interface CallHooks {
+export interface CallOptions {
+  /** Whether it goes ahead of all calls that are not urgent, even one that has started. */
+  readonly isUrgent?: boolean;
   /** Words to add to the error if it times out. */
   explain?(): string;
   /** Called as it ends, however it ends, even if it never started. */
@@ -40,7 +43,7 @@ interface Call {
   readonly action: string;
   readonly steps: Steps<unknown>;
   readonly signal: AbortSignal | undefined;
-  readonly hooks: CallHooks | undefined;
+  readonly options: CallOptions | undefined;
   readonly promise: Promise<unknown>;
   readonly resolve: (value: never) => void;
   readonly reject: (reason: unknown) => void;
@@ -51,19 +54,22 @@ interface Call {
 }
 
 export class CallQueue {
-  readonly #fd: number;
+  readonly #endpoint: Endpoint;
   readonly #direction: Direction;
   #first: Call | undefined;
   #last: Call | undefined;
   /** The call that is taking a step. */
   #running: Call | undefined;
-  #isWatching = false;
-  #isGivingWay = false;
+  /** What the first call is waiting for. */
+  #pause: Pause | undefined;
+  #isAwaitingTurn = false;
   #cancelTimer: (() => void) | undefined;
   #idleWork: (() => Pause) | undefined;
+  /** The error of the call that ended last, if it failed. */
+  #lastError: unknown;
 
-  constructor(fd: number, direction: Direction) {
-    this.#fd = fd;
+  constructor(endpoint: Endpoint, direction: Direction) {
+    this.#endpoint = endpoint;
     this.#direction = direction;
   }
 
@@ -72,32 +78,50 @@ export class CallQueue {
   }
 
   /** Queues a call, and starts it at once if it is the first. `wait` has been checked. */
-  run<T>(action: string, steps: Steps<T>, wait?: Wait, hooks?: CallHooks): Promise<T> {
+  run<T>(action: string, steps: Steps<T>, wait?: Wait, options?: CallOptions): Promise<T> {
     const { promise, resolve, reject } = Promise.withResolvers<T>();
     const start = wait?.timeout ? performance.now() : 0;
-    const previous = this.#last;
+    let previous = this.#last;
+    if (options?.isUrgent) {
+      while (previous && !previous.options?.isUrgent) previous = previous.previous;
+    }
+    const next = previous ? previous.next : this.#first;
     const call: Call = {
       action,
       steps,
       signal: wait?.signal,
-      hooks,
-      promise,
+      options,
+      promise: promise.catch((error: unknown) => rethrowAtCaller(call, error)),
       resolve,
       reject,
       previous,
-      next: undefined,
+      next,
       done: false,
       cleanUp: undefined,
     };
-    this.#last = call;
-    if (previous) previous.next = call;
-    else {
-      if (this.#idleWork) this.#stopWaiting();
-      this.#first = call;
-      this.#advance();
+    this.#link(previous, call);
+    this.#link(call, next);
+    if (!previous) this.retry();
+    if (wait && !call.done) this.#applyLimits(call, start, wait.timeout);
+    return call.promise as Promise<T>;
+  }
+
+  /**
+   * Blocks until the call that was just queued has ended, and throws its error if it fails. `pause`
+   * runs between tries.
+   */
+  finishSync(pause: () => void): void {
+    const call = this.#last;
+    while (call && !call.done) {
+      if (this.#pause === PARKED) {
+        const why = `an earlier call (${this.#first!.action}) needs the event loop; await it first`;
+        this.#cancel(call, new Deno.errors.Busy(`Cannot ${call.action}: ${why}`));
+      } else {
+        pause();
+        this.retry();
+      }
     }
-    if (wait && !call.done) this.#limit(call, start, wait.timeout);
-    return promise;
+    if (this.#lastError) throw this.#lastError;
   }
 
   /** Keeps the failure of the calls that are queued now from being an unhandled rejection. */
@@ -125,8 +149,16 @@ export class CallQueue {
     while (this.#first) this.#end(this.#first, false, closedError(this.#first.action));
   }
 
+  /** Makes two calls neighbours. `undefined` stands for either end of the queue. */
+  #link(before: Call | undefined, after: Call | undefined): void {
+    if (before) before.next = after;
+    else this.#first = after;
+    if (after) after.previous = before;
+    else this.#last = before;
+  }
+
+  /** Runs calls until one has to wait, or until the event loop is due for a turn. */
   #advance(): void {
-    if (this.#running) return;
     let count = 0, sliceEnd = 0;
     for (let call = this.#first; call; call = this.#first) {
       const pause = this.#step(call);
@@ -134,14 +166,10 @@ export class CallQueue {
       if (pause.kind !== "more") return;
       if (++count % CLOCK_INTERVAL !== 0) continue;
       sliceEnd ||= performance.now() + SLICE_MS;
-      if (performance.now() >= sliceEnd) return this.#giveWay();
+      if (performance.now() >= sliceEnd) return this.#resumeAfterTurn();
     }
-    if (this.#idleWork) this.#idle(this.#idleWork);
-  }
-
-  #idle(work: () => Pause): void {
     try {
-      this.#startWaiting("wait", work());
+      if (this.#idleWork) this.#startWaiting("wait", this.#idleWork());
     } catch {
       // Nobody has asked for this work. The next call meets the same failure, and reports it.
     }
@@ -151,7 +179,8 @@ export class CallQueue {
   #step(call: Call): Pause | undefined {
     this.#running = call;
     try {
-      // The abort may have come before the call began to listen, or be reaching earlier calls first.
+      // The signal may have aborted before the call began to listen, or its event may still be
+      // going through the listeners of earlier calls.
       call.signal?.throwIfAborted();
       const { done, value } = call.steps.next();
       if (done) this.#end(call, true, value);
@@ -165,43 +194,41 @@ export class CallQueue {
     return undefined;
   }
 
-  #giveWay(): void {
-    if (this.#isGivingWay) return;
-    this.#isGivingWay = true;
+  #resumeAfterTurn(): void {
+    if (this.#isAwaitingTurn) return;
+    this.#isAwaitingTurn = true;
     nextTurn().then(() => {
-      this.#isGivingWay = false;
+      this.#isAwaitingTurn = false;
       this.retry();
     });
   }
 
   #startWaiting(action: string, pause: Pause): Pause {
-    if (pause.kind === "ready") {
-      whenReady(action, this.#fd, this.#direction, this.retry);
-      this.#isWatching = true;
-    }
+    if (pause.kind === "ready") whenReady(action, this.#endpoint.fd, this.#direction, this.retry);
     if ("until" in pause && pause.until !== undefined) {
       this.#cancelTimer = callAt(pause.until, this.retry);
     }
-    return pause;
+    return this.#pause = pause;
   }
 
   #stopWaiting(): void {
     // Not unconditionally: after a close, the descriptor's number may be another device's.
-    if (this.#isWatching) withdraw(this.#fd, this.#direction);
-    this.#isWatching = false;
+    if (this.#pause?.kind === "ready") withdraw(this.#endpoint.fd, this.#direction);
     this.#cancelTimer?.();
-    this.#cancelTimer = undefined;
+    this.#pause = this.#cancelTimer = undefined;
   }
 
-  #limit(call: Call, start: number, timeout: number = Infinity): void {
+  /** Makes the call end at its timeout, or when its signal aborts. */
+  #applyLimits(call: Call, start: number, timeout: number = Infinity): void {
     const { signal } = call;
     const abort = (): void => this.#cancel(call, signal?.reason);
     const expire = (): void => {
-      // Bytes that are waiting win over a timeout. A first call with no timeout has just tried.
+      // Bytes that are waiting win over a timeout. With a timeout of 0, the first call just tried.
       if (timeout > 0 || call !== this.#first) this.retry();
-      if (!call.done) {
-        this.#cancel(call, timeoutError(call.action, timeout, call.hooks?.explain?.()));
-      }
+      if (call.done) return;
+      const detail = call.options?.explain?.() ?? "";
+      const where = detail || this.#endpoint.kind === "port" ? ` on ${nameOf(this.#endpoint)}` : "";
+      this.#cancel(call, timeoutError(call.action, timeout, where + detail));
     };
     if (signal?.aborted) return abort();
     if (timeout === 0) return expire();
@@ -222,22 +249,31 @@ export class CallQueue {
   #end(call: Call, succeeded: boolean, outcome: unknown): void {
     if (call.done) return;
     call.done = true;
-    const { previous, next } = call;
-    if (previous) previous.next = next;
-    else this.#first = next;
-    if (next) next.previous = previous;
-    else this.#last = previous;
+    this.#link(call.previous, call.next);
+    this.#lastError = succeeded ? undefined : outcome;
     call.cleanUp?.();
-    call.hooks?.onEnd?.();
+    settleFairly(succeeded ? call.resolve : call.reject, outcome as never);
     // Runs the call's `finally`. For one that is taking a step, `#step` does so afterwards.
     if (call !== this.#running) call.steps.return(undefined);
-    settleFairly(succeeded ? call.resolve : call.reject, outcome as never);
+    call.options?.onEnd?.();
   }
 }
 
 /**
- * For a method that gives its caller the queue's own promise, which keeps its place among the others
- * and can be marked as handled. An async method would wrap that in a new one.
+ * An error that is made in a callback of the event loop has none of the program's lines in its
+ * stack, and recording a stack at each call would be slow. But in a promise's handler, V8 lists the
+ * async functions that await the promise, so only a call that fails has to pay.
+ */
+function rethrowAtCaller({ action, signal }: Call, error: unknown): never {
+  // An abort's reason, and what a delimiter function throws, are the user's and stay as they are.
+  const isOurs = error instanceof Error && error.message.startsWith(`Cannot ${action}: `);
+  if (isOurs && error !== signal?.reason) Error.captureStackTrace(error, rethrowAtCaller);
+  throw error;
+}
+
+/**
+ * Turns a throw into a rejection, as an async method would, but without wrapping the result in a
+ * new promise. The queue's own promise settles in order, and `markHandled` can reach it.
  */
 export function rejectingOnThrow<T>(start: () => Promise<T>): Promise<T> {
   try {

@@ -1,5 +1,6 @@
 // A device as web streams. Each calls `onEnd` when it is finished, so that a new one can be made.
 
+import { DisconnectedError } from "../posix/errors.ts";
 import type { Channel } from "./channel.ts";
 import type { Input } from "./input.ts";
 import type { Wait } from "./wait.ts";
@@ -21,6 +22,7 @@ export function createReadable(
   variant?: Variant,
 ): ReadableStream<Bytes> {
   const { input } = channel;
+  const origin = new Error();
   let withdrawing = new AbortController();
   const withdraw = (): void => {
     withdrawing.abort();
@@ -43,7 +45,7 @@ export function createReadable(
         if (signal.aborted) return;
         onEnd();
         if (variant?.endsAtClose && !channel.isOpen) return controller.close();
-        throw error;
+        rethrowAt(origin, error);
       }
     },
     cancel(): void {
@@ -89,6 +91,7 @@ interface Sink {
 
 /** A stream whose closing drains, and leaves the device open. */
 export function createWritable(sink: Sink, onEnd: () => void): WritableStream<Uint8Array> {
+  const origin = new Error();
   let wait: Wait;
   return new WritableStream<Uint8Array>({
     start({ signal }: WritableStreamDefaultController): void {
@@ -99,13 +102,21 @@ export function createWritable(sink: Sink, onEnd: () => void): WritableStream<Ui
         await sink.write(chunk, wait);
       } catch (error) {
         onEnd();
-        throw error;
+        rethrowAt(origin, error);
       }
     },
     close(): Promise<void> {
       onEnd();
-      return sink.drain(wait);
+      return sink.drain(wait).catch((error) => rethrowAt(origin, error));
     },
     abort: onEnd,
   });
+}
+
+/** Deno's streams hide from V8 who awaits them, so an unplug gets the stack of their creation. */
+function rethrowAt(origin: Error, error: unknown): never {
+  if (error instanceof DisconnectedError) {
+    error.stack = origin.stack?.replace(/.*/, () => `${error.name}: ${error.message}`);
+  }
+  throw error;
 }

@@ -13,10 +13,10 @@ export interface Wait {
   signal?: AbortSignal;
 }
 
-/** With the keys of a read's and of `configure`'s, since the types let those stand for any. */
-const KEYS = ["timeout", "signal", "limit", "drain"];
+/** Includes the keys of every subtype of `Wait`, since the types allow those wherever one goes. */
+const KEYS = ["timeout", "signal", "limit", "drain", "end"];
 
-/** The one listener of each signal, and whom it calls. Deno searches a signal's listeners. */
+/** One listener for each signal, because Deno takes linear time to add or remove a listener. */
 const aborts = new WeakMap<AbortSignal, { callbacks: Set<() => void>; listener: () => void }>();
 
 /** Throws unless this is a `Wait`, which may also have `keys`. */
@@ -45,7 +45,7 @@ export function isTimeout(error: unknown, signal: AbortSignal | undefined): bool
   return error instanceof DOMException && error.name === "TimeoutError" && error !== signal?.reason;
 }
 
-/** Calls back at an abort, and returns the way to cancel. The cost does not grow with the callers. */
+/** Calls back when the signal aborts. Returns a function that cancels that. */
 export function onAbort(signal: AbortSignal, callback: () => void): () => void {
   if (!aborts.has(signal)) {
     const callbacks = new Set<() => void>();

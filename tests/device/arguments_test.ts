@@ -8,6 +8,7 @@ const CALLS = [
   ["readExactly", [1]],
   ["readUntil", ["a"]],
   ["readUntilIdle", [1]],
+  ["readLine", []],
   ["write", ["sent"]],
   ["drain", []],
 ] as const;
@@ -45,6 +46,9 @@ const BAD_CALLS = [
   ["readUntil", [() => Promise.resolve(1)], TypeError, "Promise"],
   ["readUntil", ["a", { limit: 0 }], RangeError, "limit"],
   ["readUntil", ["a", { limit: "9" }], TypeError, "limit"],
+  ["readLine", [{ end: 10 }], TypeError, "end must be a string, got 10"],
+  ["readLine", [{ end: "" }], RangeError, "is empty"],
+  ["readLine", [{ limit: 0 }], RangeError, "limit"],
   ["readUntilIdle", [], TypeError, "gap"],
   ["readUntilIdle", [-1], RangeError, "gap"],
   ["readUntilIdle", [1, { limit: NaN }], RangeError, "limit"],

@@ -1,10 +1,9 @@
 // The end of input, and hanging up.
 import { assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
-import { Channel } from "../../device/channel.ts";
-import { Device } from "../../device/mod.ts";
-import { openPath } from "../../device/open.ts";
+import type { Device } from "../../device/mod.ts";
 import { DisconnectedError, updateAttributes, VMIN, VTIME } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
+import { openSerial } from "../../serial/mod.ts";
 import {
   assertReads,
   assertSilent,
@@ -37,7 +36,7 @@ for (const [near, far] of [["slave", "master"], ["master", "slave"]] as const) {
 
 Deno.test("a device that is a serial port throws for reads and for writes after a hang-up", async () => {
   await using pty = rawPty();
-  await using port = new Device(new Channel(openPath("open", pty.path), pty.path, "port"));
+  await using port = await openSerial(pty.path, { baud: 9600 });
   await pty.master.write("a");
   const pending = outcomeOf(port.readExactly(2, SOON));
   await pty.master.close();
