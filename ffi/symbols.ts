@@ -23,8 +23,15 @@ export interface LibcDescription {
 }
 
 /** The loaded functions: the common ones, and a system's own table `S`. */
-export type Libc<S extends Deno.ForeignLibraryInterface = Record<never, never>> =
-  Deno.DynamicLibrary<ReturnType<typeof commonSymbols> & S>["symbols"];
+export type Libc<S extends Deno.ForeignLibraryInterface = Record<never, never>> = WithAnyBytes<
+  Deno.DynamicLibrary<ReturnType<typeof commonSymbols> & S>["symbols"]
+>;
+
+/** Up to Deno 2.7, the type of a buffer parameter leaves out a plain `Uint8Array`. This adds it. */
+type WithAnyBytes<Symbols> = { [Name in keyof Symbols]: TakingAnyBytes<Symbols[Name]> };
+type TakingAnyBytes<F> = F extends (...parameters: infer P) => infer R
+  ? (...parameters: { [I in keyof P]: ArrayBuffer extends P[I] ? P[I] | Uint8Array : P[I] }) => R
+  : F;
 
 type Parameter = Deno.NativeType;
 

@@ -1,5 +1,6 @@
 // A user's project outside the checkout, and what must work in it.
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { dirname } from "node:path";
 import manifest from "../../deno.json" with { type: "json" };
 import { run } from "../../tools/rigs/install.ts";
 import { ROOT } from "../../tools/suite.ts";
@@ -35,6 +36,11 @@ export class Project implements Disposable {
   constructor() {
     Deno.mkdirSync(this.cwd);
     Deno.copyFileSync(new URL("fixtures/raw_mode.ts", import.meta.url), `${this.cwd}/main.ts`);
+  }
+
+  /** Makes this the `deno` of the project's shell commands. */
+  useDeno(path: string): void {
+    this.env.PATH = `${dirname(path)}:${Deno.env.get("PATH")}`;
   }
 
   write(name: string, json: unknown): void {
