@@ -55,3 +55,20 @@ rigTest("modbus-serial reads and writes the registers of a libmodbus server", as
   await server.stop();
   assertEquals(server.said("registers"), [values.join(" ")]);
 });
+
+rigTest("the guide's preload reaches every copy of the addon", async () => {
+  using project = createProject();
+  assertEquals(await project.onBinding("", "copies.js"), { replaced: [true, true], lists: true });
+});
+
+rigTest("serialport-gsm, with its own copy of the addon, talks to a modem", async () => {
+  using project = createProject();
+  await using pty = rawPty();
+  const result = project.onBinding(pty.path, "gsm.js");
+  // A modem echoes each command. The replies are in the forms of 3GPP TS 27.007.
+  for (const [command, reply] of [["AT+CGSN", "490154203237518"], ["AT+CSQ", "+CSQ: 21,99"]]) {
+    assertEquals(textOf(await pty.master.readUntil("\r", SOON)), `${command}\r`);
+    await pty.master.write(`${command}\r\r\n${reply}\r\n\r\nOK\r\n`);
+  }
+  assertEquals(await result, { modemSerial: "490154203237518", signalQuality: "21" });
+});

@@ -3,7 +3,7 @@
 import type { BindingInterface } from "@serialport/bindings-interface";
 import { SerialPortStream } from "@serialport/stream";
 import { binding } from "@tty/termios/serialport";
-import { createSerial } from "@tty/termios/web-serial";
+import { createSerial, SerialPort as OurPort } from "@tty/termios/web-serial";
 import { Transport } from "esptool-js";
 
 const ours = createSerial();
@@ -24,6 +24,11 @@ const writer: WritableStreamDefaultWriter<Uint8Array> = port.writable!.getWriter
 const transport = new Transport(port);
 // @ts-expect-error: with the types missing, anything would pass.
 const notAPort: SerialPort = ours;
+
+const target: EventTarget = port;
+if (target instanceof OurPort) await target.forget();
+// @ts-expect-error: the constructor throws.
+new OurPort();
 
 const generic: BindingInterface = binding;
 const stream = new SerialPortStream({ binding, path: "/dev/ttyUSB0", baudRate: 9600, vmin: 1 });
