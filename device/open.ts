@@ -1,15 +1,19 @@
 // Opening a terminal by its path, or again by its descriptor.
 
-import { close, open, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import type { RawOpen } from "../ffi/backend/serial.ts";
+import { open, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import { realPath } from "../ffi/files.ts";
+import { closeOffThread, pendingCloses } from "../ffi/port.ts";
 import { serial } from "../ffi/serial.ts";
-import { settings } from "../ffi/system.ts";
+import type { Termios } from "../platform/termios.ts";
 import { accessAdvice } from "../posix/access_advice.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
-import { terminalError } from "../posix/errors.ts";
 import { openError } from "../posix/open_errors.ts";
+import { settlesWithin } from "../runtime/event_loop.ts";
 import { Channel } from "./channel.ts";
 import { Device } from "./device.ts";
+import { STALL_MS } from "./output.ts";
 import { channelOn } from "./reopen.ts";
 
 /**
@@ -19,7 +23,7 @@ import { channelOn } from "./reopen.ts";
  * A descriptor stays the caller's, and keeps its flags.
  *
  * @throws {NotATerminalError} If it is a file, a pipe or a folder.
- * @throws {PortBusyError} If another program has locked it.
+ * @throws {PortBusyError} If a program has locked it.
  * @throws {TermiosError} If it cannot be opened. The message says what to do.
  * @throws {TypeError} For the descriptor of a pty master, which cannot be opened again.
  *
@@ -34,7 +38,7 @@ import { channelOn } from "./reopen.ts";
 export async function openDevice(target: string | Fd): Promise<Device> {
   const action = "open the device";
   if (typeof target === "string") {
-    const fd = await openPathAsync(action, target);
+    const fd = await openPath(action, target, (fd) => fd);
     return new Device(new Channel(fd, target, slaveOf(fd) === undefined ? "terminal" : "master"));
   }
   const original = descriptorOf(action, target);
@@ -47,23 +51,35 @@ export async function openDevice(target: string | Fd): Promise<Device> {
   return new Device(channelOn(action, original));
 }
 
-/** Opens a path that must be a terminal. A failure leaves nothing open. */
-export async function openPathAsync(action: string, path: string): Promise<number> {
-  checkPath(action, path);
-  const fd = serial.openOffThread ? await serial.openOffThread(path) : open(path, TERMINAL_FLAGS);
-  return checkOpened(action, path, fd);
-}
-
-function checkPath(action: string, path: string): void {
+/**
+ * Opens a path that must be a terminal, and passes it to `adopt` in the same tick, with the
+ * settings that it had. If anything throws, the descriptor is closed again.
+ */
+export async function openPath<T>(
+  action: string,
+  path: string,
+  adopt: (fd: number, found: Termios) => T,
+  raw?: RawOpen,
+): Promise<T> {
   checkCString(action, "path", path);
   if (path === "") throw new TypeError(`Cannot ${action}: path is empty`);
+  for (let closed; (closed = pendingCloseOf(path));) await closed;
+  const opened = raw && serial.openRaw?.(path, raw);
+  const fd = opened?.fd ??
+    (serial.openOffThread ? await serial.openOffThread(path) : open(path, TERMINAL_FLAGS));
+  if (fd < 0) throw openError(action, path, fd, accessAdvice);
+  try {
+    return adopt(fd, opened?.replaced ?? getAttributes(action, fd, path));
+  } catch (error) {
+    await settlesWithin(closeOffThread(fd), STALL_MS);
+    throw error;
+  }
 }
 
-function checkOpened(action: string, path: string, fd: number): number {
-  if (fd < 0) throw openError(action, path, fd, accessAdvice);
-  const result = settings.get(fd);
-  if (typeof result !== "number") return fd;
-  const error = terminalError(action, "tcgetattr", result, { fd, path });
-  close(fd);
-  throw error;
+/**
+ * A close of this terminal that is still under way. Linux waits up to 30 s in it for a device that
+ * has stopped reading, and an `open` meanwhile sleeps despite O_NONBLOCK.
+ */
+export function pendingCloseOf(path: string): Promise<unknown> | undefined {
+  for (const [closed, closing] of pendingCloses) if (closing === realPath(path)) return closed;
 }

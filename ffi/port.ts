@@ -1,7 +1,7 @@
-// Requests to a terminal's driver that every system takes alike. A failure is minus errno.
+// Requests to a terminal's driver that are the same on every system. A failure is minus errno.
 
 import { target } from "../platform/mod.ts";
-import { ioctl } from "./descriptors.ts";
+import { ioctl, pathOf } from "./descriptors.ts";
 import { lockingDrain } from "./drain_lock.ts";
 import { libc, retry } from "./libc.ts";
 import { INT, Struct } from "./memory.ts";
@@ -58,7 +58,15 @@ export function drainOffThread(fd: number): Promise<number> {
   return libc().tcdrainOffThread(fd);
 }
 
+/** The closes that are under way on other threads, each with the path of its terminal. */
+export const pendingCloses = new Map<Promise<unknown>, string | number>();
+
 /** `close` on another thread, since the last close of real hardware can sleep. */
-export function closeOffThread(fd: number): Promise<number> {
-  return libc().closeOffThread(fd);
+export function closeOffThread(fd: number): Promise<unknown> {
+  // Finding the path takes a request to the driver, which would wait for a drain that holds its lock.
+  const path = lockingDrain(fd) ? -target.errno.EBUSY : pathOf(fd);
+  const closed: Promise<unknown> = libc().closeOffThread(fd)
+    .then(() => pendingCloses.delete(closed));
+  pendingCloses.set(closed, path);
+  return closed;
 }

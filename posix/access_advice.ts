@@ -2,12 +2,14 @@
 
 import { toCString } from "../ffi/memory.ts";
 import { groupName, serial } from "../ffi/serial.ts";
+import { target } from "../platform/mod.ts";
 import { escapeControls } from "./check.ts";
 
 export function accessAdvice(path: string): string {
   const file = toCString(path);
   const id = serial.groupOf(file);
-  if (id < 0) return "check the permissions of the folders that lead to it";
+  if (id === -target.errno.EACCES) return "check the permissions of the folders that lead to it";
+  if (id < 0) return `\`ls -l ${escapeControls(path)}\` shows which user and group may use it`;
   const group = escapeControls(groupName(id) ?? String(id));
   // Nobody should be told to join these two in order to reach a port.
   const isPrivileged = id === 0 || group === "tty";

@@ -1,5 +1,6 @@
 // The errors for a terminal that cannot be opened, with what to do about each.
 
+import { realPath } from "../ffi/files.ts";
 import { target } from "../platform/mod.ts";
 import { escapeControls } from "./check.ts";
 import { callError, NotATerminalError, PortBusyError, type TermiosError } from "./errors.ts";
@@ -7,10 +8,15 @@ import { callError, NotATerminalError, PortBusyError, type TermiosError } from "
 /** The name by which any process can open its controlling terminal. */
 export const CONTROLLING_PATH = "/dev/tty";
 
-/** The error for a port that another program holds. */
+/** The real paths of the ports that this program has locked, by descriptor. */
+export const lockedHere = new Map<number, string>();
+
+/** The error for a port that is locked. */
 export function busyError(action: string, syscall: string, result: number, path: string): Error {
   const name = escapeControls(path);
-  const why = `${name} is in use by another program; \`lsof ${name}\` shows which one to close`;
+  const why = [...lockedHere.values()].includes(realPath(path) ?? path)
+    ? `${name} is in use by this program; close the port, and await that, before opening it again`
+    : `${name} is in use by another program; \`lsof ${name}\` shows which one to close`;
   return callError(action, syscall, result, { path }, why, PortBusyError);
 }
 

@@ -1,39 +1,55 @@
 // Applies a port's options, all or nothing.
 
-import type { Endpoint } from "../device/endpoint.ts";
 import { getModemLines, setModemLines } from "../ffi/port.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
-import { getAttributes } from "../posix/attributes.ts";
-import { checkTaken, getSignals, setLowLatency, setRs485, setSignals } from "./driver.ts";
+import {
+  checkTaken,
+  getSignals,
+  type Port,
+  setLowLatency,
+  setRs485,
+  setSignals,
+} from "./driver.ts";
 import { setLine } from "./line.ts";
 import type { SerialChanges } from "./options.ts";
 
 const { TCSANOW } = target.other;
 const OUTPUTS = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
 
-/** Applies checked options at once, on top of `prepare`. If one fails, the others are undone. */
+/**
+ * Applies checked options to the settings `before`. If one option fails, the others are undone.
+ * `prepare` is given at the open, and edits the settings first.
+ */
 export function applyOptions(
   action: string,
-  on: Pick<Endpoint, "fd" | "path">,
+  on: Port,
+  before: Termios,
   changes: SerialChanges,
   prepare?: (t: Termios) => void,
 ): void {
-  const { fd, path } = on;
-  const { dtr, rts, rs485, lowLatency, strict = true } = changes;
-  const setsLines = dtr !== undefined || rts !== undefined;
-  if (setsLines) getSignals(action, on, strict);
-  const before = getAttributes(action, fd, path);
-
+  const { fd } = on;
+  const { baud, format, flow, hangupOnClose, dtr, rts, rs485, lowLatency, strict = true } = changes;
   const undo: (() => void)[] = [];
-  // Going to a rate of 0, or back from it, moves the lines too.
-  const lines = setsLines || changes.baud === 0 || before.ospeed === 0 ? getModemLines(fd) : -1;
-  if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
+  const noteLines = (): void => {
+    const lines = getModemLines(fd);
+    if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
+  };
+  // Going to a rate of 0, or back from it, moves the lines too. An open has moved them already.
+  if (!prepare && (baud === 0 || before.ospeed === 0)) noteLines();
   try {
+    if ((baud ?? format ?? flow ?? hangupOnClose) !== undefined) {
+      setLine(action, on, before, changes, prepare);
+      undo.push(() => settings.set(fd, TCSANOW, before));
+    }
+    const setsLines = dtr !== undefined || rts !== undefined;
+    if (setsLines) {
+      // Lines that cannot be read could not be put back, so that fails before any is moved.
+      getSignals(action, on, strict);
+      noteLines();
+    }
     if (rs485 !== undefined) undo.push(setRs485(action, on, rs485));
-    setLine(action, on, before, changes, prepare);
-    undo.push(() => settings.set(fd, TCSANOW, before));
     if (setsLines && setSignals(action, on, { dtr, rts }, strict)) {
       checkTaken(action, on, { dtr, rts }, { ...getSignals(action, on, strict) });
     }

@@ -88,7 +88,7 @@ function checkHasLines(action: string, on: Port, result: number, strict: boolean
   throw driverError(action, result, on, "modem lines");
 }
 
-/** Sets the RS-485 mode, or throws and changes nothing. Returns the way back. */
+/** Sets the RS-485 mode, or throws and changes nothing. Returns a function that undoes it. */
 export function setRs485(action: string, on: Port, options: Rs485Options | false): () => void {
   const { rtsOnSend = true, delayBefore = 0, delayAfter = 0 } = options || {};
   const wanted = { enabled: options !== false, rtsOnSend, delayBefore, delayAfter };
@@ -104,7 +104,7 @@ export function setRs485(action: string, on: Port, options: Rs485Options | false
   });
 }
 
-/** Sets the latency, or throws and changes nothing. Returns the way back. */
+/** Sets the latency, or throws and changes nothing. Returns a function that undoes it. */
 export function setLowLatency(action: string, on: Port, lowLatency: boolean): () => void {
   const change = serial.setLowLatency(on.fd, lowLatency);
   return verified(action, on, "lowLatency setting", lowLatency, change, (actual) => {

@@ -15,7 +15,7 @@ const { INPCK, IXANY, IXOFF, IXON } = constants.iflag;
 const { VMIN, VSTART, VSTOP, VTIME } = constants.cc;
 
 const XON = 0x11, XOFF = 0x13;
-const FEWEST_BITS = 5;
+const MIN_BITS = 5;
 const SIZES = [CS5, CS6, CS7, CS8];
 const PARITY_BITS = PARENB | PARODD | CMSPAR;
 const LINE_CFLAGS = CSIZE | PARITY_BITS | CSTOPB | CRTSCTS;
@@ -36,7 +36,15 @@ export function makeTransparent(t: Termios): void {
   t.cc[VTIME] = 0;
 }
 
-/** A format that this system has flags for. One that it lacks is an error, or gets no parity. */
+/** The flags and the rate that checked options come to, before the port's own settings are known. */
+export function rawSettings(options: SerialOptions): Termios {
+  const t = { iflag: 0, oflag: 0, cflag: 0, lflag: 0, cc: [], ispeed: 0, ospeed: 0, line: 0 };
+  makeTransparent(t);
+  applyFraming(t, options);
+  return t;
+}
+
+/** Where the system lacks mark and space parity, such a format throws, or gets no parity. */
 export function possibleFormat(
   action: string,
   path: string,
@@ -56,7 +64,7 @@ export function applyFraming(t: Termios, changes: SerialChanges): void {
   if (format !== undefined) {
     const [bits, parity, stops] = format;
     t.cflag &= ~(CSIZE | PARITY_BITS | CSTOPB);
-    t.cflag |= SIZES[+bits - FEWEST_BITS] | PARITIES[parity] | (stops === "2" ? CSTOPB : 0);
+    t.cflag |= SIZES[+bits - MIN_BITS] | PARITIES[parity] | (stops === "2" ? CSTOPB : 0);
     t.iflag = t.iflag & ~INPCK | (parity === "N" ? 0 : INPCK);
   }
   if (flow !== undefined) {
@@ -83,7 +91,7 @@ export function settingsOf({ cflag, iflag, ospeed }: Termios): SerialSettings {
   const parity = keyOf(PARITIES, parityBits);
   return {
     baud: ospeed,
-    format: `${FEWEST_BITS + SIZES.indexOf(cflag & CSIZE)}${parity}${cflag & CSTOPB ? 2 : 1}`,
+    format: `${MIN_BITS + SIZES.indexOf(cflag & CSIZE)}${parity}${cflag & CSTOPB ? 2 : 1}`,
     flow: cflag & CRTSCTS ? "hardware" : iflag & (IXON | IXOFF) ? "software" : "none",
   };
 }

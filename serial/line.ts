@@ -4,7 +4,13 @@ import { serial } from "../ffi/serial.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
-import { findRejected, getAttributes, rejectedError, setVerified } from "../posix/attributes.ts";
+import {
+  findRejected,
+  getAttributes,
+  isSame,
+  rejectedError,
+  setVerified,
+} from "../posix/attributes.ts";
 import { SettingsRejectedError, terminalError } from "../posix/errors.ts";
 import { copyTermios } from "../posix/termios.ts";
 import { LACKING, type Port } from "./driver.ts";
@@ -28,23 +34,28 @@ export function setLine(
   const wanted = copyTermios(before);
   prepare?.(wanted);
   applyFraming(wanted, { baud, format, flow, hangupOnClose });
-  if (strict) {
-    try {
-      return setVerified(action, fd, TCSANOW, wanted, before, path);
-    } catch (error) {
-      if (!(error instanceof SettingsRejectedError)) throw error;
-      if (!serial.takesNoSettings?.(fd)) throw inPortTerms(error, wanted);
-    }
-  }
   try {
-    setNearest(action, on, before, wanted, [{ baud }, { format }, { flow }]);
+    const result = settings.set(fd, TCSANOW, wanted);
+    if (result === 0 && isSame(wanted, getAttributes(action, fd, path))) return;
+    // The old settings may echo, so they come back only if the change fails for good.
+    if (strict && !serial.takesNoSettings?.(fd)) setExactly(action, on, before, wanted);
+    else setNearest(action, on, before, wanted, [{ baud }, { format }, { flow }]);
   } catch (error) {
     settings.set(fd, TCSANOW, before);
     throw error;
   }
 }
 
-/** Takes the line that the driver makes of `wanted`. All else must still be as wanted. */
+/** Sets `wanted`, or throws an error that lists what the driver refuses. */
+function setExactly(action: string, { fd, path }: Port, before: Termios, wanted: Termios): void {
+  try {
+    setVerified(action, fd, TCSANOW, wanted, before, path);
+  } catch (error) {
+    throw error instanceof SettingsRejectedError ? inPortTerms(error, wanted) : error;
+  }
+}
+
+/** Accepts whatever rate, format and flow the driver gives. Every other setting must be taken. */
 function setNearest(
   action: string,
   on: Port,
@@ -72,7 +83,7 @@ function setNearest(
   if (rejected.length > 0) throw rejectedError(action, rejected, on);
 }
 
-/** Adds what a refusal means in the words of a port's options, and the way round it. */
+/** Adds what a refusal means in the words of a port's options, and names `strict: false`. */
 function inPortTerms(error: SettingsRejectedError, wanted: Termios): SettingsRejectedError {
   const actual = { ...wanted };
   for (const { name, wanted: asked, actual: got } of error.rejected) {

@@ -1,12 +1,12 @@
 // Locks a port in both ways that other tools respect: `flock`, which picocom and pyserial ask for,
 // and TIOCEXCL, with which the kernel refuses further opens.
 
+import { realPath } from "../ffi/files.ts";
 import { setExclusive, setLocked } from "../ffi/port.ts";
 import { serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
 import { terminalError } from "../posix/errors.ts";
-import { busyError } from "../posix/open_errors.ts";
-import { onRuntimeEnd } from "../runtime/endings.ts";
+import { busyError, lockedHere } from "../posix/open_errors.ts";
 import type { Port } from "./driver.ts";
 
 const { EAGAIN, EBUSY } = target.errno;
@@ -16,8 +16,8 @@ export function checkNotExcluded(action: string, { fd, path }: Port): void {
   if (serial.isExclusive(fd)) throw busyError(action, "open", -EBUSY, path);
 }
 
-/** Takes the locks, or throws and holds none. Returns the function that unlocks the port. */
-export function lock(action: string, on: Port): () => void {
+/** Takes the locks, or throws and holds none. Returns a function that releases or retakes them. */
+export function lock(action: string, on: Port): (held: boolean) => void {
   const { fd, path } = on;
   checkNotExcluded(action, on);
   const locked = setLocked(fd, true);
@@ -34,19 +34,12 @@ export function lock(action: string, on: Port): () => void {
     throw terminalError(action, "ioctl", excluded, on);
   }
 
-  // Both would outlast our close while a child or another program has the port open.
-  const setBoth = (held: boolean): void => {
+  const node = realPath(path) ?? path;
+  lockedHere.set(fd, node);
+  return (held: boolean): void => {
     if (excludes) setExclusive(fd, held);
     setLocked(fd, held);
-  };
-  const forget = onRuntimeEnd({
-    undo(): () => void {
-      setBoth(false);
-      return (): void => setBoth(true);
-    },
-  });
-  return (): void => {
-    forget();
-    setBoth(false);
+    if (held) lockedHere.set(fd, node);
+    else lockedHere.delete(fd);
   };
 }

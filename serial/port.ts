@@ -2,12 +2,9 @@
 
 import type { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import { openPathAsync } from "../device/open.ts";
+import { openPath } from "../device/open.ts";
 import { type CallQueue, rejectingOnThrow, type Steps } from "../device/queue.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
-import { isBackground } from "../ffi/system.ts";
-import { control } from "../ffi/termios.ts";
-import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkKeys, checkOptional, checkType, wrongNumber } from "../posix/check.ts";
 import {
@@ -19,8 +16,7 @@ import {
   setSignals,
   type SignalCounts,
 } from "./driver.ts";
-import { makeTransparent, type SerialSettings, settingsOf } from "./framing.ts";
-import { checkNotExcluded } from "./lock.ts";
+import { rawSettings, type SerialSettings, settingsOf } from "./framing.ts";
 import {
   checkedChanges,
   checkedOptions,
@@ -65,19 +61,13 @@ const LINES = [...OUTPUTS, "cts", "dsr", "dcd", "ri"];
  */
 export async function openSerial(path: string, options: SerialOptions): Promise<SerialPort> {
   const action = "open the port";
-  const changes = checkedOptions(action, options);
-  const state = new PortState(await openPathAsync(action, path), path);
-  const { channel } = state;
-  try {
-    if (!changes.exclusive) checkNotExcluded(action, channel);
-    state.apply(action, changes, makeTransparent);
-  } catch (error) {
-    await channel.close();
-    throw error;
-  }
-  // An earlier user may have stopped the output.
-  if (!isBackground(channel.fd)) control("tcflow", channel.fd, target.other.TCOON);
-  return new SerialPort(state);
+  const checked = checkedOptions(action, options);
+  return await openPath(
+    action,
+    path,
+    (fd, found) => new SerialPort(new PortState(action, { fd, path }, found, checked)),
+    { raw: rawSettings(checked), exclusive: checked.exclusive === true },
+  );
 }
 
 /**
@@ -140,11 +130,11 @@ export class SerialPort extends Device {
       checkOptional(action, "drain", wait?.drain, "boolean");
       if (wait?.drain === false) {
         wait.signal?.throwIfAborted();
-        return Promise.resolve(state.apply(action, changes));
+        return Promise.resolve(state.configure(action, changes));
       }
       function* steps(): Steps<void> {
         yield* state.break.drain(action);
-        state.apply(action, changes);
+        state.configure(action, changes);
       }
       return queue.run(action, steps(), wait);
     });

@@ -1,10 +1,14 @@
 // Opens a serial port as soon as that is possible.
 
+import { pendingCloseOf } from "../device/open.ts";
 import { checkWait, onAbort, timeoutError, type Wait } from "../device/wait.ts";
+import { target } from "../platform/mod.ts";
 import type { PortInfo } from "../platform/port_info.ts";
 import { wrongType } from "../posix/check.ts";
 import {
+  callError,
   DisconnectedError,
+  nameOf,
   NotATerminalError,
   PortBusyError,
   TermiosError,
@@ -77,6 +81,7 @@ export async function waitForPortUnder(
       let obstacle: TermiosError | undefined;
       for (const path of typeof which === "string" ? [which] : matchingPaths(root, which)) {
         try {
+          checkNotClosing(path);
           return await openSerial(path, checked);
         } catch (error) {
           if (!isTemporary(error)) throw error;
@@ -100,6 +105,13 @@ function matchingPaths(root: string, which: (port: PortInfo) => boolean): string
     if (answer instanceof Promise) throw wrongType(ACTION, "which's result", "a boolean", answer);
     return answer;
   }).map(({ path }) => path);
+}
+
+/** `openSerial` would wait for the close, and could outlast the timeout or an abort. */
+function checkNotClosing(path: string): void {
+  if (!pendingCloseOf(path)) return;
+  const why = `${nameOf({ path })} is still closing, and its driver may be waiting to send`;
+  throw callError(ACTION, "open", -target.errno.EBUSY, { path }, why, PortBusyError);
 }
 
 /** Whether a later try can go better. A new port is denied or busy while the system sets it up. */

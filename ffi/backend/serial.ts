@@ -1,6 +1,7 @@
 // What differs between systems about serial ports. A failure is minus errno.
 
 import type { PortInfo } from "../../platform/port_info.ts";
+import type { Termios } from "../../platform/termios.ts";
 
 /** The state of a driver's RS-485 mode. The delays are in milliseconds. */
 export interface Rs485 {
@@ -10,7 +11,7 @@ export interface Rs485 {
   delayAfter: number;
 }
 
-/** A change that was made: what the driver has now, and the way back. */
+/** A change that was made: what the driver has now, and a function that undoes it. */
 export interface Change<T> {
   readonly actual: T;
   undo(): void;
@@ -22,7 +23,7 @@ export type Counters = Record<
   number
 >;
 
-/** A file's permission bits, and how this process stands to them. */
+/** A file's permission bits, and which of them apply to this process. */
 export interface Permissions {
   readonly mode: number;
   readonly isOwner: boolean;
@@ -35,20 +36,33 @@ export interface Permissions {
 export interface Scan {
   /** In the order of `listPorts`. `plugId` differs once a port has been plugged in again. */
   readonly ports: readonly { readonly port: PortInfo; readonly plugId: number | string }[];
-  /** When to scan again even without a notice, by `performance.now()`, if a port is on its way. */
+  /** When to scan again even without an event, by `performance.now()`, if a port is on its way. */
   readonly againAt?: number;
 }
 
-/** A subscription to the system's notices of ports that come and go. */
+/** A subscription to the system's events about ports that come and go. */
 export interface PortWatch {
-  /** A descriptor that is readable while notices wait. False alarms do no harm. */
+  /** A descriptor that is readable while events are queued. False alarms do no harm. */
   readonly fd: number;
-  /** Takes the notices that wait, and then looks at the ports. It never blocks, and opens none. */
+  /** Reads the queued events, and then lists the ports. It never blocks, and opens no port. */
   scan(): Scan | number;
   close(): void;
 }
 
+/** What to do to a port as it is opened. */
+export interface RawOpen {
+  /** The settings to write. HUPCL stays on if the port has it. */
+  readonly raw: Termios;
+  /** Whether to take `flock`. */
+  readonly exclusive: boolean;
+}
+
 export interface SerialBackend {
+  /**
+   * Opens a port and makes it raw at once, on a system where a new port echoes. This is not
+   * verified, and a port that someone has locked is left alone. `replaced` is what it had before.
+   */
+  openRaw?(path: string, how: RawOpen): { fd: number; replaced?: Termios };
   /** Opens a terminal on another thread, on a system whose `open` can sleep despite O_NONBLOCK. */
   openOffThread?(path: string): Promise<number>;
   /** The ports in the order to show them. `root` is "", or a test's folder with a `/dev` in it. */
@@ -56,7 +70,7 @@ export interface SerialBackend {
   watchPorts(root: string): PortWatch | number;
   /** Whether this is a pty, which has no line, and whose TIOCEXCL outlives whoever set it. */
   isPty(fd: number): boolean;
-  /** Whether the driver has no rate or format to set. It may try some, and puts them back. */
+  /** Whether the driver has no rate or format to set. To find out, it may set and undo some. */
   takesNoSettings?(fd: number): boolean;
   /** Left out where no driver counts errors. */
   countersOf?(fd: number): Counters | number;

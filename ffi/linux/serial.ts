@@ -3,14 +3,22 @@
 import type { LinuxTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
 import type { SettingsBackend } from "../backend/mod.ts";
-import type { Change, Counters, Permissions, Rs485, SerialBackend } from "../backend/serial.ts";
+import type {
+  Change,
+  Counters,
+  Permissions,
+  RawOpen,
+  Rs485,
+  SerialBackend,
+} from "../backend/serial.ts";
 import { ioctl, terminalPathOf } from "../descriptors.ts";
 import { libc, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
+import { openRaw } from "./open_raw.ts";
 import { portsInSysfs, watchNodes } from "./ports.ts";
 import type { LinuxLibc } from "./symbols.ts";
 
-const MOST_GROUPS = 65536;
+const MAX_GROUPS = 65536;
 
 export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): SerialBackend {
   const { errno, other, structs, system } = target;
@@ -53,12 +61,13 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
     if (entry === null) return new Uint32Array();
     const user = new Deno.UnsafePointerView(entry);
     const { pw_gid, pw_name } = structs.passwd;
-    const [groups, count] = [new Uint32Array(MOST_GROUPS), Int32Array.of(MOST_GROUPS)];
+    const [groups, count] = [new Uint32Array(MAX_GROUPS), Int32Array.of(MAX_GROUPS)];
     c.getgrouplist(user.getPointer(pw_name.offset), user.getUint32(pw_gid.offset), groups, count);
     return groups.subarray(0, count[0]);
   }
 
   return {
+    openRaw: (path: string, how: RawOpen) => openRaw(target, path, how),
     listPorts: portsInSysfs,
     watchPorts: (root: string) => watchNodes(target, root),
 

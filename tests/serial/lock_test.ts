@@ -47,13 +47,13 @@ function locksOn({ path, slave }: Pty) {
 const BOTH = { exclusive: true, flock: true };
 const NEITHER = { exclusive: false, flock: false };
 
-async function assertBusy({ path, slave }: Pty, options = {}) {
+async function assertBusy({ path, slave }: Pty, options = {}, holder = "another program; `lsof") {
   const before = tcgetattr(slave);
   await assertKeepsDescriptors(async () => {
     const error = await assertRejects(
       () => openSerial(path, { baud: 300, ...options }),
       PortBusyError,
-      `${path} is in use by another program; \`lsof ${path}\``,
+      `${path} is in use by ${holder}`,
     );
     assertEquals(error.path, path);
   });
@@ -74,7 +74,14 @@ Deno.test(needs("a port holds both locks, and its close releases both", ...WITNE
 Deno.test("a second open in one process is refused, and leaves the first its locks", async () => {
   await using pty = openPty();
   await using _ = await openSerial(pty.path, { baud: 9600 });
-  await assertBusy(pty);
+  await assertBusy(pty, {}, "this program");
+  await assertBusy(pty, {}, "this program");
+});
+
+Deno.test(needs("a port that we have closed is not called ours", flock), async () => {
+  await using pty = openPty();
+  await (await openSerial(pty.path, { baud: 9600 })).close();
+  await using _ = await start({ command: "flock", args: [pty.path, "sh", "-c", "echo; cat"] });
   await assertBusy(pty);
 });
 

@@ -208,6 +208,22 @@ Deno.test(
   },
 );
 
+Deno.test(needs("a denied open blames the folders only if they are at fault", linux), async () => {
+  const [EPERM, EACCES] = [1, 13];
+  await using pty = openPty();
+  for (
+    const [statx, advice] of [
+      [() => failWith(EACCES), "check the permissions of the folders that lead to it"],
+      // An old libc, and a sandbox that filters the call.
+      [null, `\`ls -l ${pty.path}\` shows which user and group may use it`],
+      [() => failWith(EPERM), `\`ls -l ${pty.path}\` shows which user and group may use it`],
+    ]
+  ) {
+    using _ = replaceInLibc({ open: () => failWith(EACCES), statx });
+    assertStringIncludes((await failedOpen(pty.path)).message, `is denied; ${advice} (EACCES)`);
+  }
+});
+
 Deno.test("a URL is said to be one, with the way to reach its port", async () => {
   for (
     const [url, advice] of [
