@@ -262,6 +262,8 @@ export default (arch: "x86_64" | "aarch64") => ({
     SIG_SETMASK: 3,
     SA_RESTART: 2,
     SA_SIGINFO: 0x40,
+    POLLERR: 8,
+    POLLHUP: 0x10,
     POSIX_SPAWN_SETSID: 0x400,
     POSIX_SPAWN_SETSIGDEF: 4,
     POSIX_SPAWN_SETSIGMASK: 8,
@@ -287,6 +289,9 @@ export default (arch: "x86_64" | "aarch64") => ({
     POSIX_SPAWN_CLOEXEC_DEFAULT: 0x4000,
     F_GETPATH: 0x32,
     O_EVTONLY: 0x8000,
+    CTL_KERN: 1,
+    KERN_PROC: 0xe,
+    KERN_PROC_PID: 1,
     EVFILT_PROC: -5,
     EVFILT_USER: -10,
     EVFILT_VNODE: -4,
@@ -330,6 +335,12 @@ export default (arch: "x86_64" | "aarch64") => ({
     siginfo: {
       size: 104,
     },
+    pollfd: {
+      size: 8,
+      fd: { offset: 0, size: 4 },
+      events: { offset: 4, size: 2 },
+      revents: { offset: 6, size: 2 },
+    },
     rusage: {
       size: 144,
     },
@@ -356,6 +367,13 @@ export default (arch: "x86_64" | "aarch64") => ({
       size: 144,
       st_gid: { offset: 20, size: 4 },
       st_ino: { offset: 8, size: 8 },
+    },
+    kinfo_proc: {
+      size: 648,
+    },
+    extern_proc: {
+      size: 296,
+      p_sigignore: { offset: 232, size: 4 },
     },
   },
 });

@@ -265,6 +265,8 @@ export default (arch: "x86_64" | "aarch64") => ({
     SIG_SETMASK: 2,
     SA_RESTART: 0x10000000,
     SA_SIGINFO: 4,
+    POLLERR: 8,
+    POLLHUP: 0x10,
     POSIX_SPAWN_SETSID: 0x80,
     POSIX_SPAWN_SETSIGDEF: 4,
     POSIX_SPAWN_SETSIGMASK: 8,
@@ -292,7 +294,6 @@ export default (arch: "x86_64" | "aarch64") => ({
     EPOLLIN: 1,
     EPOLLOUT: 4,
     EPOLLONESHOT: 0x40000000,
-    POLLHUP: 0x10,
     TIOCGSID: 0x5429,
     TIOCGDEV: 0x80045432,
     SYS_pidfd_open: 0x1b2,
@@ -300,6 +301,7 @@ export default (arch: "x86_64" | "aarch64") => ({
     STATX_MODE: 2,
     STATX_UID: 8,
     STATX_GID: 0x10,
+    STATX_INO: 0x100,
     IN_CREATE: 0x100,
     IN_DELETE: 0x200,
     IN_MOVED_FROM: 0x40,
@@ -360,6 +362,12 @@ export default (arch: "x86_64" | "aarch64") => ({
     siginfo: {
       size: 128,
     },
+    pollfd: {
+      size: 8,
+      fd: { offset: 0, size: 4 },
+      events: { offset: 4, size: 2 },
+      revents: { offset: 6, size: 2 },
+    },
     rusage: {
       size: 144,
     },
@@ -377,16 +385,14 @@ export default (arch: "x86_64" | "aarch64") => ({
       events: { offset: 0, size: 4 },
       data: { x86_64: { offset: 4, size: 8 }, aarch64: { offset: 8, size: 8 } }[arch],
     },
-    pollfd: {
-      size: 8,
-      fd: { offset: 0, size: 4 },
-      revents: { offset: 6, size: 2 },
-    },
     statx: {
       size: 256,
       stx_mode: { offset: 28, size: 2 },
       stx_uid: { offset: 20, size: 4 },
       stx_gid: { offset: 24, size: 4 },
+      stx_ino: { offset: 32, size: 8 },
+      stx_rdev_major: { offset: 128, size: 4 },
+      stx_rdev_minor: { offset: 132, size: 4 },
     },
     passwd: {
       size: 48,

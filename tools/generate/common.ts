@@ -33,14 +33,14 @@ export const SIGNALS: readonly string[] = words(`
   SIGXFSZ SIGVTALRM SIGPROF SIGWINCH SIGIO SIGINFO SIGPWR SIGSYS`);
 
 export const HEADERS = include(`
-  stddef.h termios.h unistd.h errno.h fcntl.h signal.h spawn.h dirent.h grp.h limits.h
+  stddef.h termios.h unistd.h errno.h fcntl.h signal.h spawn.h dirent.h grp.h limits.h poll.h
   sys/file.h sys/ioctl.h sys/resource.h sys/stat.h sys/wait.h`);
 
 export const MACROS = words(`
   O_RDONLY O_RDWR O_NOCTTY O_NONBLOCK O_CLOEXEC F_GETFL F_SETFL F_SETFD F_DUPFD_CLOEXEC FD_CLOEXEC
   LOCK_EX LOCK_NB LOCK_UN R_OK W_OK X_OK PATH_MAX O_ACCMODE FIONREAD
   WNOHANG WNOWAIT WEXITED P_PGID RUSAGE_CHILDREN SIG_DFL SIG_IGN SIG_BLOCK SIG_SETMASK SA_RESTART
-  SA_SIGINFO
+  SA_SIGINFO POLLERR POLLHUP
   POSIX_SPAWN_SETSID POSIX_SPAWN_SETSIGDEF POSIX_SPAWN_SETSIGMASK
   TIOCGWINSZ TIOCSWINSZ TIOCOUTQ TIOCEXCL TIOCNXCL TIOCSBRK TIOCCBRK TIOCMGET TIOCMSET TIOCMBIS
   TIOCMBIC TIOCM_DTR TIOCM_RTS TIOCM_CTS TIOCM_DSR TIOCM_CD TIOCM_RI`);
@@ -53,6 +53,7 @@ export const STRUCTS = {
   group: "struct group: gr_name",
   sigaction: "struct sigaction: sa_handler sa_flags",
   siginfo: "siginfo_t:",
+  pollfd: "struct pollfd: fd events revents",
   rusage: "struct rusage:",
   sigset: "sigset_t:",
   spawnAttributes: "posix_spawnattr_t:",

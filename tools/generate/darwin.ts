@@ -6,7 +6,7 @@ export const darwin: System = {
   libc: {
     prelude: [
       ...HEADERS,
-      ...include("sys/event.h"),
+      ...include("sys/event.h sys/sysctl.h"),
       // These two are in IOKit's ioss.h, which zig does not carry.
       "#define IOSSDATALAT _IOW('T', 0, unsigned long)",
       "#define IOSSIOSPEED _IOW('T', 2, speed_t)",
@@ -15,6 +15,7 @@ export const darwin: System = {
       ...MACROS,
       ...words(`
         IOSSDATALAT IOSSIOSPEED POSIX_SPAWN_CLOEXEC_DEFAULT F_GETPATH O_EVTONLY
+        CTL_KERN KERN_PROC KERN_PROC_PID
         EVFILT_PROC EVFILT_USER EVFILT_VNODE EV_ADD EV_CLEAR NOTE_EXIT NOTE_TRIGGER NOTE_WRITE`),
     ],
     structs: {
@@ -23,6 +24,8 @@ export const darwin: System = {
       kevent: "struct kevent: ident filter flags fflags",
       timespec: "struct timespec:",
       stat: "struct stat: st_gid st_ino",
+      kinfo_proc: "struct kinfo_proc:",
+      extern_proc: "struct extern_proc: p_sigignore",
     },
   },
 };

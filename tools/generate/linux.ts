@@ -7,21 +7,20 @@ export const linux: System = {
     prelude: [
       "#define _GNU_SOURCE",
       ...HEADERS,
-      ...include("poll.h pwd.h sys/epoll.h sys/inotify.h sys/syscall.h"),
+      ...include("pwd.h sys/epoll.h sys/inotify.h sys/syscall.h"),
     ],
     macros: [
       ...MACROS,
       ...words(`
           EPOLL_CLOEXEC EPOLL_CTL_ADD EPOLL_CTL_MOD EPOLL_CTL_DEL EPOLLIN EPOLLOUT EPOLLONESHOT
-          POLLHUP TIOCGSID TIOCGDEV SYS_pidfd_open AT_FDCWD STATX_MODE STATX_UID STATX_GID
+          TIOCGSID TIOCGDEV SYS_pidfd_open AT_FDCWD STATX_MODE STATX_UID STATX_GID STATX_INO
           IN_CREATE IN_DELETE IN_MOVED_FROM IN_MOVED_TO IN_Q_OVERFLOW`),
     ],
     structs: {
       termios: `struct termios: ${TERMIOS_FIELDS} c_line`,
       ...STRUCTS,
       epollEvent: "struct epoll_event: events data",
-      pollfd: "struct pollfd: fd revents",
-      statx: "struct statx: stx_mode stx_uid stx_gid",
+      statx: "struct statx: stx_mode stx_uid stx_gid stx_ino stx_rdev_major stx_rdev_minor",
       passwd: "struct passwd: pw_name pw_gid",
       inotifyEvent: "struct inotify_event: wd mask len",
     },
