@@ -20,6 +20,11 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return best;
 }
 
+/** Whether `word` is one of the candidates, or a single slip of the keyboard away from one. */
+export function isWithinOneSlip(word: string, candidates: readonly string[]): boolean {
+  return candidates.some((candidate) => distance(word.slice(0, LONGEST), candidate) <= 1);
+}
+
 /** Counts insertions, deletions, replacements and swaps of neighbours. */
 function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];

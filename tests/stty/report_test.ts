@@ -6,25 +6,10 @@ import { applyWords, checkWords, describeSettings, formatSettings, stty } from "
 import { gnuStty, linux, needs, program } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
 import { run } from "../support/witness.ts";
+import { MACOS, OTHER_SYSTEMS, RED_HAT } from "./fixtures/reports.ts";
 import { busySettings } from "./fixtures/words.ts";
 
 const UNUSUAL = "57600 raw -echo cstopb crtscts tab3 intr = quit 0xa0 eol 32 eol2 ; kill 5 min 7";
-
-// The layout of print.c in Apple's stty, for a new window of Terminal with erase ^H.
-const MACOS = `speed 9600 baud; 24 rows; 80 columns;
-lflags: icanon isig iexten echo echoe -echok echoke -echonl echoctl
-\t-echoprt -altwerase -noflsh -tostop -flusho pendin -nokerninfo
-\t-extproc
-iflags: -istrip icrnl -inlcr -igncr ixon -ixoff ixany imaxbel iutf8
-\t-ignbrk brkint -inpck -ignpar -parmrk
-oflags: opost onlcr -oxtabs -onocr -onlret
-cflags: cread cs8 -parenb -parodd hupcl -clocal -cstopb -crtscts -dsrflow
-\t-dtrflow -mdmbuf
-cchars: discard = ^O; dsusp = ^Y; eof = ^D; eol = <undef>;
-\teol2 = <undef>; erase = ^H; intr = ^C; kill = ^U; lnext = ^V;
-\tmin = 1; quit = ^\\; reprint = ^R; start = ^Q; status = ^T;
-\tstop = ^S; susp = ^Z; time = 0; werase = ^W;
-`;
 
 for (const [name, need] of [["stty", gnuStty], ["busybox stty", program("busybox")]] as const) {
   Deno.test(needs(`what ${name} -a prints makes a twin of its terminal`, linux, need), async () => {
@@ -82,4 +67,72 @@ Deno.test("a report that is cut off inside a value is refused", () => {
   for (const end of ["erase =", "erase = ^", "time = 1"]) {
     assertThrows(() => checkWords(`speed 9600 baud; ${end}`), TypeError, "the report is cut off");
   }
+});
+
+for (const [system, report] of Object.entries(OTHER_SYSTEMS)) {
+  Deno.test(`the report of ${system} is applied, since what we lack is idle in it`, async () => {
+    for (const words of [report, report.split(/\s+/)]) {
+      await using pty = openPty({ rows: 1, columns: 1 });
+      stty(pty.slave, "300 -cstopb echo -opost intr ^A kill ^B eol2 ^E");
+      stty(pty.slave, words);
+      const { ospeed, flags, characters } = describeSettings(c.tcgetattr(pty.slave));
+      const { rows, columns } = c.tcgetwinsize(pty.slave);
+      assertEquals([ospeed, rows, columns], [19200, 33, 101]);
+      assertEquals([characters.intr, characters.kill, characters.eol2], ["^?", "^X", null]);
+      assertEquals([flags.cstopb, flags.echo, flags.opost], [true, false, true]);
+    }
+  });
+}
+
+Deno.test("a report that uses a setting of a third system is refused", () => {
+  const { FreeBSD, Solaris } = OTHER_SYSTEMS;
+  for (
+    const [report, word] of [
+      [RED_HAT.replace("-cdtrdsr", "cdtrdsr"), "cdtrdsr"],
+      [FreeBSD.replace("rtsdtr", "-rtsdtr"), "-rtsdtr"],
+      [FreeBSD.replace("erase2 = ^H", "erase2 = ^A"), "erase2"],
+      [Solaris.replace("-parext", "parext"), "parext"],
+    ]
+  ) assertThrows(() => checkWords(report), TypeError, `Cannot apply "${word}"`);
+});
+
+Deno.test("a mistake in a report, or an unknown word beside it, is not passed over", () => {
+  for (const report of Object.values(OTHER_SYSTEMS)) {
+    assertThrows(() => checkWords(report.replace("-echo ", "-ehco ")), TypeError, '"-ehco"');
+    for (const words of [["-xonxoff", report], [report, "-xonxoff -echoke -ofdel"]]) {
+      assertThrows(() => checkWords(words), TypeError, '"-xonxoff": no such setting');
+    }
+  }
+  assertThrows(() => checkWords("cs8 -cdtrdsr echoke"), TypeError, "no such setting");
+});
+
+Deno.test("Solaris's spelling of a character with the top bit set is read", () => {
+  const t = applyWords(busySettings(), "speed 9600 baud; eol = -^a; eol2 = -;");
+  assertEquals([t.cc[c.VEOL], t.cc[c.VEOL2]], [0x81, 0x2d]);
+});
+
+Deno.test("a report in another language says how to get one in English", () => {
+  // As the stty of uutils, which Ubuntu has, begins in each language.
+  const french = "vitesse 19200 bauds ; lignes 33 ; colonnes 101 ; ligne = 0 ;";
+  const rest = RED_HAT.replace(/.*/, "");
+  for (
+    const report of [
+      french,
+      french + rest.replace("min = 1; time = 0;", "min = 1 ; temps = 0 ;"),
+      `raw ${french.replaceAll(" ;", "\u00a0;")}`,
+      `velocidad 19200 baudios; filas 33; columnas 101; línea = 0;${rest}`,
+      `prędkość w bodach: 19200; wiersze 33; kolumny 101; wiersz = 0;${rest}`,
+      `速度 19200 ボー; 行 33; 列 101; 回線 = 0;${rest}`,
+    ]
+  ) assertThrows(() => checkWords(report), TypeError, 'run "LC_ALL=C stty -a"');
+  assertThrows(() => checkWords("sped 9600 baud;"), TypeError, 'the nearest is "speed"');
+  assertEquals(applyWords(busySettings(), "intr x 300 eol ;").ospeed, 300);
+});
+
+Deno.test("a report from which a web page has dropped each <undef> is refused", () => {
+  assertThrows(
+    () => checkWords(RED_HAT.replaceAll("<undef>", "")),
+    TypeError,
+    'put "<undef>" back',
+  );
 });
