@@ -10,6 +10,7 @@ import { Input } from "./input.ts";
 import { Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
 import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
+import { addReader } from "./terminal_input.ts";
 
 /** How long a close waits for the system, once the device has used up its time. */
 const LAST_WAIT_MS = 200;
@@ -30,6 +31,7 @@ export class Channel implements Endpoint, AttachedDevice {
   mayBlock: boolean;
   readonly #beforeClose: (() => void) | undefined;
   readonly #detach: () => void;
+  readonly #forgetReader: (() => void) | undefined;
   readonly #forgetCleanup: () => void;
   #closing: Promise<void> | undefined;
 
@@ -45,6 +47,7 @@ export class Channel implements Endpoint, AttachedDevice {
     this.output = new Output(this);
     this.#beforeClose = beforeClose;
     this.#detach = this.terminal.attach(this);
+    this.#forgetReader = this.isMaster ? undefined : addReader(this);
     this.#forgetCleanup = onRuntimeEnd({ release: () => this.#release() });
     open.add(this);
   }
@@ -105,6 +108,7 @@ export class Channel implements Endpoint, AttachedDevice {
     const stalled = !this.output.isUnused && await this.output.finish();
     const released = release(fd);
     if (released) await released;
+    this.#forgetReader?.();
     try {
       this.#detach();
     } finally {

@@ -10,9 +10,9 @@ import { escapeControls } from "../posix/check.ts";
 import { DisconnectedError, disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Search } from "./delimiter.ts";
 import { type Endpoint, readableBytes, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
+import { FOREGROUND_POLL_MS, isLeftInBackground } from "./foreground.ts";
 import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
 import { ReadBuffer } from "./read_buffer.ts";
-import { FOREGROUND_POLL_MS } from "./terminal.ts";
 
 /** A terminal gives at most 4096 bytes a read. */
 const CHUNK = 4096;
@@ -286,8 +286,9 @@ export class Input {
     this.#expectsBytes = this.#isInBulk = result >= BULK_READ;
     if (result > 0) return result;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
-    if (isInBackground) return { kind: "time", until: performance.now() + FOREGROUND_POLL_MS };
-    return this.#interpret(action, result);
+    if (!isInBackground) return this.#interpret(action, result);
+    const delay = isLeftInBackground(fd) ? FOREGROUND_POLL_MS : 1;
+    return { kind: "time", until: performance.now() + delay };
   }
 
   /** Spins for bytes that are likely to be moments away. */

@@ -122,22 +122,3 @@ export function openPipe(): { output: number; input: number } | number {
   ends.forEach(makePrivate);
   return { output: ends[0], input: ends[1] };
 }
-
-/**
- * Has stdin closed as the process exits, ahead of every `atexit` function that is registered so far.
- * Returns a switch for that, which starts as on.
- *
- * A registration cannot be withdrawn, and its function gets one argument. So the function is
- * `closedir`, and the switch is the descriptor at the start of its DIR.
- */
-export function closeStdinAtExit(): ((on: boolean) => void) | undefined {
-  const c = libc();
-  const folder = c.opendir(toCString("/dev"));
-  if (folder === null) return undefined;
-  const cell = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(folder, 4));
-  if (cell[0] !== c.dirfd(folder)) return void c.closedir(folder);
-  close(cell[0]);
-  cell[0] = 0;
-  c.__cxa_atexit(c.closedirAddress, folder, null);
-  return (on: boolean): void => void (cell[0] = on ? 0 : -1);
-}

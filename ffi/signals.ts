@@ -5,7 +5,7 @@ import { libc, retry } from "./libc.ts";
 import { Struct } from "./memory.ts";
 
 const { sigaction, sigset } = target.structs;
-const { SA_RESTART, SA_SIGINFO, SIG_BLOCK, SIG_DFL, SIG_IGN, SIG_SETMASK } = target.system;
+const { SIG_BLOCK, SIG_DFL, SIG_IGN, SIG_SETMASK } = target.system;
 
 /** The number of each signal that the host has, by name. */
 export const SIGNALS: Readonly<Record<string, number>> = target.signals;
@@ -16,13 +16,20 @@ export function isIgnored(signal: number): boolean {
   return current.get(sigaction.sa_handler) === SIG_IGN;
 }
 
-/** Gives a signal its default action or ignores it. Returns the way to put back what was there. */
+/** Gives a signal its default action or ignores it. Returns a function that undoes that. */
 export function setAction(signal: number, action: "default" | "ignore"): () => void {
   const c = libc();
   const before = new Struct(sigaction);
   const handler = action === "ignore" ? SIG_IGN : SIG_DFL;
   c.sigaction(signal, new Struct(sigaction).set(sigaction.sa_handler, handler).bytes, before.bytes);
   return (): void => void c.sigaction(signal, before.bytes, null);
+}
+
+/** `send` returns only if the signal lets the process live: after a stop, when it is continued. */
+export function withDefaultAction(signal: number, send: () => void): void {
+  const putBack = setAction(signal, "default");
+  send();
+  putBack();
 }
 
 /** `kill`: signals a process, the group `-pid`, or with 0 our own. Returns 0 or minus errno. */
@@ -35,7 +42,7 @@ export function raiseSignal(signal: number): void {
   libc().raise(signal);
 }
 
-/** Blocks a signal in this thread, and in the children that it starts. Returns the way back. */
+/** Blocks a signal in this thread. Call the returned function before any child can inherit that. */
 export function blockSignal(signal: number): () => void {
   const c = libc();
   const set = new Struct(sigset).bytes, before = new Struct(sigset).bytes;
@@ -53,43 +60,9 @@ export function isPending(signal: number): boolean {
 
 const bitOf = (signal: number): number => 1 << (signal - 1 & 7);
 
-/** A signal that is being caught. */
-export interface Trap {
-  /** Whether the signal has come since this was last asked. */
-  take(): boolean;
-  /** Puts back the action from before. */
-  end(): void;
-}
-
-/**
- * Catches a signal without Deno's knowledge, and unlike SIG_IGN without passing that on to children.
- *
- * The handler has to be a C function. `siginterrupt(signal, nonzero)` takes a handler's arguments,
- * and leaves a harmless trace: it clears the action's SA_RESTART.
- */
-export function trapSignal(signal: number): Trap {
-  const c = libc();
-  const { sa_flags, sa_handler } = sigaction;
-  const ours = new Struct(sigaction).set(sa_flags, SA_SIGINFO | SA_RESTART);
-  const before = new Struct(sigaction), current = new Struct(sigaction);
-  const handler = BigInt(Deno.UnsafePointer.value(c.siginterruptAddress));
-  new DataView(ours.bytes.buffer).setBigUint64(sa_handler.offset, handler, true);
-  c.sigaction(signal, ours.bytes, before.bytes);
-  // The program's first listener installs Deno's handler over ours, and that must stay.
-  const isInPlace = (): boolean => {
-    c.sigaction(signal, null, current.bytes);
-    return current.get(sa_handler) === ours.get(sa_handler);
-  };
-  return {
-    take(): boolean {
-      const hasCome = isInPlace() && (current.get(sa_flags) & SA_RESTART) === 0;
-      if (hasCome) c.sigaction(signal, ours.bytes, null);
-      return hasCome;
-    },
-    end(): void {
-      if (isInPlace()) c.sigaction(signal, before.bytes, null);
-    },
-  };
+/** The id of our process group, which is our job. */
+export function ownGroup(): number {
+  return libc().getpgrp();
 }
 
 /** Whether a shell that could continue the job is waiting for our parent, and not for us. */

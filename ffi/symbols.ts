@@ -94,10 +94,7 @@ export function commonSymbols(abi: Abi) {
     realpath: pointer("buffer", "buffer"),
     opendir: { ...pointer("buffer"), name: `opendir${inodeSuffix}` },
     readdir: { ...pointer("pointer"), name: `readdir${inodeSuffix}` },
-    dirfd: int("pointer"),
     closedir: int("pointer"),
-    closedirAddress: { type: "pointer", name: "closedir" },
-    __cxa_atexit: int("pointer", "pointer", "pointer"),
     getgrgid: pointer("u32"),
 
     posix_openpt: int("i32"),
@@ -105,13 +102,16 @@ export function commonSymbols(abi: Abi) {
     unlockpt: int("i32"),
     ptsname_r: int("i32", "buffer", "usize"),
 
+    __cxa_atexit: int("pointer", "pointer", "pointer"),
+    closeAddress: { type: "pointer", name: "close" },
+    siginterruptAddress: { type: "pointer", name: "siginterrupt" },
+
     sched_yield: int(),
     getpgrp: int(),
     getsid: int("i32"),
     kill: int("i32", "i32"),
     raise: int("i32"),
     sigaction: int("i32", "buffer", "buffer"),
-    siginterruptAddress: { type: "pointer", name: "siginterrupt" },
     pthread_sigmask: { ...int("i32", "buffer", "buffer"), name: sigmaskName },
     sigpending: int("buffer"),
     sigemptyset: int("buffer"),

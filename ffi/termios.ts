@@ -102,6 +102,12 @@ export function madeRaw(t: Termios): Termios {
   return codec.decode();
 }
 
+/** A copy of the struct that libc's `tcsetattr` would take for settings that were read. */
+export function structOf(t: Termios): Uint8Array<ArrayBuffer> {
+  codec.encode(t, t.cflag, t.ispeed, t.ospeed);
+  return new Uint8Array(codec.bytes);
+}
+
 /** The man page's functions that take a descriptor and at most one number. */
 type SimpleCall = "tcdrain" | "tcflow" | "tcflush" | "tcsendbreak" | "tcgetpgrp" | "tcsetpgrp";
 

@@ -1,23 +1,18 @@
 // Lending a terminal or a port to another program.
 
 import { openChannels } from "../device/channel.ts";
-import { allTerminals, runAll, type Terminal, terminalOf } from "../device/terminal.ts";
+import { whileProgressing } from "../device/progress.ts";
+import { runAll, Terminal, terminalOf } from "../device/terminal.ts";
+import { pauseReaders } from "../device/terminal_input.ts";
 import { checkSupported } from "../ffi/libc.ts";
-import {
-  hasChildInJob,
-  isIgnored,
-  raiseSignal,
-  reapedChildren,
-  SIGNALS,
-  trapSignal,
-} from "../ffi/signals.ts";
+import { hasParentInJob } from "../ffi/signals.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
-import { onRuntimeEnd } from "../runtime/endings.ts";
 import { sleep } from "../runtime/event_loop.ts";
-import { useSingleton } from "../runtime/shared.ts";
-import { GIVE_UP_MS } from "./mode_state.ts";
-import { stepOutOfModes } from "./modes.ts";
+import { shared } from "../runtime/shared.ts";
+import { bypassStopGuard, leaveKeysToChildren } from "./child_keys.ts";
+import { suspendModes, terminalsWithModes } from "./mode_stack.ts";
+import { GIVE_UP_MS } from "./sequence.ts";
 
 /** Options of {@linkcode handOver}. */
 export interface HandOverOptions {
@@ -30,7 +25,6 @@ export interface HandOverOptions {
 
 const ACTION = "hand over";
 const OUTPUT_POLL_MS = 2;
-const KEY_POLL_MS = 20;
 
 /**
  * Finishes the queued writes, leaves the modes, pauses each `Device`'s reads, and calls `run`. It
@@ -62,19 +56,30 @@ export async function handOver<T>(
   if (chosen().some(({ unwritten }) => unwritten > 0)) await finishWrites(chosen());
 
   const terminals = chosen();
-  const resumes = terminals.map((terminal) => terminal.pauseReads());
-  const comeBack = stepOutOfModes("hand-over", options?.only === undefined ? undefined : terminals);
-  const takeKeysBack = useSingleton("keys", leaveKeysToChildren);
+  const resumeReads = pauseReaders((reader) => terminals.some(({ id }) => id === reader.terminal));
+  const resumeModes = suspendModes(
+    "hand-over",
+    options?.only === undefined ? undefined : terminals,
+  );
+  const takeKeysBack = leaveKeysToChildren();
+  const guardStopsAgain = bypassStopGuard();
   try {
-    return await run();
+    const result = run();
+    // Only the guard can stop a parent that does not stop by itself, such as `deno task`.
+    if (hasParentInJob()) guardStopsAgain();
+    return await result;
   } finally {
     for (const channel of openChannels) channel.reclaim();
-    runAll([takeKeysBack, comeBack, ...resumes]);
+    runAll([guardStopsAgain, takeKeysBack, resumeModes, resumeReads]);
   }
 }
 
+/** The list may name a terminal more than once. */
 function choose(only: Fd | undefined): Terminal[] {
-  if (only === undefined) return allTerminals().filter((t) => t.isUsers || t.hasModes);
+  if (only === undefined) {
+    const read = [...shared().readers].map(({ terminal }) => new Terminal(terminal));
+    return [...read.filter(({ isUsers }) => isUsers), ...terminalsWithModes()];
+  }
   const fd = descriptorOf(ACTION, only);
   getAttributes(ACTION, fd);
   return [terminalOf(fd)];
@@ -82,42 +87,10 @@ function choose(only: Fd | undefined): Terminal[] {
 
 /** Waits for as long as the terminals take bytes. What is left must not land in the child's output. */
 async function finishWrites(terminals: readonly Terminal[]): Promise<void> {
-  for (let left = Infinity, lastProgress = 0; left > 0; await sleep(OUTPUT_POLL_MS)) {
+  const push = (): number => {
     for (const terminal of terminals) terminal.pump();
-    const unwritten = terminals.reduce((sum, terminal) => sum + terminal.unwritten, 0);
-    if (unwritten < left) lastProgress = performance.now();
-    left = unwritten;
-    if (performance.now() - lastProgress < GIVE_UP_MS) continue;
-    return terminals.forEach((terminal) => terminal.dropOutput());
-  }
-}
-
-/**
- * Keeps SIGINT and SIGQUIT from the program, its listeners included. One that came while no child
- * was there to take it is passed on a moment later. Returns the way to end this.
- */
-function leaveKeysToChildren(): () => void {
-  const signals = [SIGNALS.SIGINT, SIGNALS.SIGQUIT].filter((signal) => !isIgnored(signal));
-  let reaped = reapedChildren();
-  let traps = signals.map(trapSignal);
-  const endTraps = (): void => traps.forEach((trap) => trap.end());
-  const check = (): void => {
-    const came = signals.filter((_, i) => traps[i].take());
-    // In this order, or a child that is reaped between the two would go unseen.
-    const hasChild = hasChildInJob(), before = reaped;
-    reaped = reapedChildren();
-    if (came.length === 0 || hasChild || reaped !== before) return;
-    endTraps();
-    came.forEach(raiseSignal);
-    traps = signals.map(trapSignal);
+    return terminals.reduce((sum, terminal) => sum + terminal.unwritten, 0);
   };
-  const timer = setInterval(check, KEY_POLL_MS);
-  Deno.unrefTimer(timer);
-  const forgetCleanup = onRuntimeEnd({ release: endTraps });
-  return (): void => {
-    forgetCleanup();
-    clearInterval(timer);
-    check();
-    endTraps();
-  };
+  for (const _ of whileProgressing(push, GIVE_UP_MS)) await sleep(OUTPUT_POLL_MS);
+  for (const terminal of terminals) if (terminal.unwritten > 0) terminal.dropOutput();
 }

@@ -16,8 +16,9 @@
  */
 
 export { openTerminal } from "./controlling.ts";
+export { type GuardOptions, restoreOnSignals } from "./guard.ts";
 export { handOver, type HandOverOptions } from "./hand_over.ts";
 export { cbreak, enterMode, type Mode, type ModeOptions, noEcho, raw } from "./modes.ts";
 export { type PasswordOptions, readPassword } from "./password.ts";
-export { restoreOnSignals, suspend } from "./signals.ts";
 export { watchSize, type WatchSizeOptions } from "./size.ts";
+export { suspend } from "./suspend.ts";

@@ -1,12 +1,6 @@
 // The ways to enter a mode.
 
-import {
-  allTerminals,
-  type Reason,
-  runAll,
-  type Terminal,
-  terminalOf,
-} from "../device/terminal.ts";
+import { terminalOf } from "../device/terminal.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
@@ -14,7 +8,8 @@ import { whenOf } from "../posix/attributes.ts";
 import { checkOptional, checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
 import { callError, NotATerminalError, terminalError } from "../posix/errors.ts";
 import { cfmakecbreak, cfmakeraw, copyTermios } from "../posix/termios.ts";
-import { leaveDenoRaw } from "./deno_raw.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
+import { pushMode, removeMode, suspendModesOf } from "./mode_stack.ts";
 import { ENTER, type ModeSpec, ModeState } from "./mode_state.ts";
 
 /** Options of every mode. */
@@ -102,22 +97,26 @@ export function startMode(fd: number, spec: ModeSpec): Mode {
   const terminal = terminalOf(fd);
   const state = new ModeState(terminal, fd, found, spec);
   try {
-    terminal.push(state, fd);
+    pushMode(state);
   } catch (error) {
-    state.end(undefined);
+    state.close();
     throw error;
   }
-  return new Handle(terminal, state, found);
-}
-
-/**
- * Takes out of force the modes of some terminals, by default of all, and then a prompt library's raw
- * mode on stdin. Returns the way to bring them back.
- */
-export function stepOutOfModes(why: Reason, only?: readonly Terminal[]): () => void {
-  const steps = (only ?? allTerminals()).toReversed().map((terminal) => terminal.stepOut(why));
-  if (!only || only.some(({ isStdin }) => isStdin)) steps.push(leaveDenoRaw());
-  return (): void => runAll(steps.reverse());
+  let hasEnded = false;
+  const restore = (): void => {
+    if (hasEnded) return;
+    hasEnded = true;
+    forgetCleanup();
+    forgetDevice?.();
+    removeMode(state);
+  };
+  const forgetCleanup = onRuntimeEnd({
+    undo: (why) => suspendModesOf(terminal.id, why),
+    release: restore,
+  });
+  // A mode has a descriptor of its own, which would keep the other end from seeing a hang-up.
+  const forgetDevice = terminal.isUsers ? undefined : terminal.onLastClose(fd, restore);
+  return new Handle(state, found, restore);
 }
 
 function settingsToChange(fd: number): Termios {
@@ -194,15 +193,15 @@ function hideInput(t: Termios): void {
 }
 
 class Handle implements Mode {
-  readonly #terminal: Terminal;
+  readonly restore: () => void;
   readonly #state: ModeState;
   /** Stands in for `previous` until a job in the background has seen its own settings. */
   readonly #found: Termios;
 
-  constructor(terminal: Terminal, state: ModeState, found: Termios) {
-    this.#terminal = terminal;
+  constructor(state: ModeState, found: Termios, restore: () => void) {
     this.#state = state;
     this.#found = found;
+    this.restore = restore;
   }
 
   get previous(): Termios {
@@ -213,9 +212,7 @@ class Handle implements Mode {
     return this.#state.isActive;
   }
 
-  readonly restore = (): void => this.#terminal.remove(this.#state);
-
   [Symbol.dispose](): void {
-    this.#terminal.remove(this.#state);
+    this.restore();
   }
 }

@@ -2,6 +2,13 @@
 
 import type { Channel } from "../device/channel.ts";
 import { PARKED, type Steps } from "../device/queue.ts";
+import {
+  dropHeldInput,
+  gatherInput,
+  giveBackInput,
+  type InputLock,
+  lockInput,
+} from "../device/terminal_input.ts";
 import { checkWait, isTimeout, timeoutError, type Wait } from "../device/wait.ts";
 import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
@@ -12,8 +19,9 @@ import { cfmakecbreak } from "../posix/termios.ts";
 import { sleep } from "../runtime/event_loop.ts";
 import { openUsersChannel } from "./controlling.ts";
 import { type Command, LineEditor } from "./line_editor.ts";
-import { type Mode, startMode, stepOutOfModes } from "./modes.ts";
-import { suspend } from "./signals.ts";
+import { suspendModes } from "./mode_stack.ts";
+import { type Mode, startMode } from "./modes.ts";
+import { suspend } from "./suspend.ts";
 
 /** Options of {@linkcode readPassword}. */
 export interface PasswordOptions extends Wait {
@@ -73,12 +81,12 @@ async function ask(prompt: string, editor: LineEditor, when: number, wait: Wait)
   const channel = openUsersChannel();
   const { terminal, input } = channel;
   const run = limitedBy(wait, channel);
-  const endTurn = terminal.takeTurn(channel);
+  const lock = lockInput(channel);
   let mode: Mode | undefined, command: Command | undefined;
   try {
-    if (!terminal.hasTurn(channel)) await run(awaitTurn(channel));
-    if (when === target.other.TCSAFLUSH) terminal.dropInput();
-    terminal.gatherInput(channel);
+    if (!lock.isHeld) await run(untilHeld(lock));
+    if (when === target.other.TCSAFLUSH) dropHeldInput(terminal);
+    gatherInput(channel);
     const { OPOST, ONLCR } = target.oflag;
     const translates = (~getAttributes(ACTION, channel.fd).oflag & (OPOST | ONLCR)) === 0;
     const current = mode = startMode(channel.fd, {
@@ -104,11 +112,11 @@ async function ask(prompt: string, editor: LineEditor, when: number, wait: Wait)
     return command = "end";
   } finally {
     if (mode && command !== "enter" && command !== "end") await dropInput(channel);
-    else terminal.unread(Uint8Array.from([...editor.rest, ...input.takeBuffered()]));
+    else giveBackInput(channel, Uint8Array.from([...editor.rest, ...input.takeBuffered()]));
     try {
       mode?.restore();
     } finally {
-      endTurn();
+      lock.release();
       await channel.close();
     }
   }
@@ -126,9 +134,8 @@ function limitedBy(wait: Wait, { input }: Channel): <T>(steps: Steps<T>) => Prom
   };
 }
 
-/** The turn resumes the channel's reads, which retries this. */
-function* awaitTurn(channel: Channel): Steps<void> {
-  while (!channel.terminal.hasTurn(channel)) yield PARKED;
+function* untilHeld(lock: InputLock): Steps<void> {
+  while (!lock.isHeld) yield PARKED;
 }
 
 function hideKeys(t: Termios): void {
@@ -148,8 +155,8 @@ async function dropInput({ input }: Channel): Promise<void> {
 
 /** Signals the whole job, as the key would have. Any mode around the prompt is left first. */
 async function signalJob(signal: number): Promise<void> {
-  const comeBack = stepOutOfModes("hand-over");
+  const resumeModes = suspendModes("hand-over");
   sendSignal(0, signal);
   await sleep(DELIVERY_MS);
-  comeBack();
+  resumeModes();
 }

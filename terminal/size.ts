@@ -6,8 +6,8 @@ import { isControlling } from "../ffi/system.ts";
 import { checkOptions, descriptorOf, type Fd } from "../posix/check.ts";
 import { tcgetwinsize, type WinSize } from "../posix/control.ts";
 import { DisconnectedError } from "../posix/errors.ts";
+import { canListenHarmlessly, listen } from "../runtime/signals.ts";
 import { openTerminal } from "./controlling.ts";
-import { listen } from "./signals.ts";
 
 /** Options of {@linkcode watchSize}. */
 export interface WatchSizeOptions {
@@ -86,9 +86,12 @@ async function* watch(
 
 /** Calls back whenever the size may have changed. Returns the steps that end this. */
 function subscribe(fd: number, keepsAlive: boolean, check: () => void): (() => void)[] {
-  // A stopped job misses the SIGWINCH.
-  if (isControlling(fd)) return [listen("SIGWINCH", check), listen("SIGCONT", check)];
+  const getsSignals = isControlling(fd);
+  if (getsSignals && canListenHarmlessly()) {
+    // A stopped job misses the SIGWINCH.
+    return [listen("SIGWINCH", check), listen("SIGCONT", check)];
+  }
   const timer = setInterval(check, POLL_MS);
-  if (!keepsAlive) Deno.unrefTimer(timer);
+  if (getsSignals || !keepsAlive) Deno.unrefTimer(timer);
   return [() => clearInterval(timer)];
 }

@@ -48,27 +48,47 @@ test(
   },
 );
 
-// Published copies rely on every one of these. A later version may only add to them.
-Deno.test("the shared record has all that version 1 promised", async () => {
+test("overlapping prompts are served in order", ["passwordOfEach", ""], async (session) => {
+  await session.waitFor("First: ");
+  await session.type("pear\r");
+  await session.waitFor("Second: ");
+  await session.type("plum\r");
+  assertEquals(await said(session), ["pear", "plum"]);
+  await assertEnds(session);
+});
+
+for (const record of ["an older copy's record", "a record of another version"]) {
+  Deno.test(`beside ${record}, a copy works alone`, async () => {
+    await using session = await start(["besideRecord", record]);
+    assertEquals(await said(session), "untouched");
+    Deno.kill(session.child, "SIGTERM");
+    await assertEnds(session, 143);
+    assertEquals(marksOf(session), "<in></in>");
+  });
+}
+
+// Published copies rely on every one of these. A change to them needs a new version.
+Deno.test("the shared record has the names of version 1", async () => {
   const { openPty } = await import("../../pty/mod.ts");
   const { raw } = await import("../../terminal/mod.ts");
+  const { lockInput } = await import("../../device/terminal_input.ts");
+  const { openChannels } = await import("../../device/channel.ts");
   await using pty = openPty();
   using _ = raw(pty.slave);
-  const record = Reflect.get(globalThis, Symbol.for("@tty/termios"));
-  const lacking = (holder: object, names: string) =>
-    names.split(/\s+/).filter((n) => !(n in holder));
-  assertEquals(record.version, 1);
-  assertEquals(lacking(record, "terminals cleanups singletons"), []);
-  const terminal = [...record.terminals.values()].find(({ hasModes }) => hasModes);
-  const members = `isControlling isStdin isUsers hasModes push remove stepOut attach pauseReads
-    takeTurn hasTurn gatherInput unread dropInput unwritten pump dropOutput`;
-  assertEquals(lacking(terminal, members), []);
-  const { Channel } = await import("../../device/channel.ts");
-  const ofDevices = "unwritten pump dropOutput pause takeInput unread dropInput";
-  assertEquals(lacking(Channel.prototype, ofDevices), []);
-  const { ModeState } = await import("../../terminal/mode_state.ts");
-  assertEquals(
-    lacking(ModeState.prototype, "isEntered base enter announce stepOut rebase end"),
-    [],
-  );
+  const lock = lockInput([...openChannels].find(({ isMaster }) => !isMaster)!);
+  const record = Reflect.get(globalThis, Symbol.for("@tty/termios/shared"));
+  const names = (holder: object) => Object.keys(holder).join(" ");
+  const [mode] = record.modes;
+  assertEquals([record.version, names(record)], [
+    1,
+    "version cleanups modes readers locks singletons",
+  ]);
+  assertEquals(names([...record.cleanups].at(-1)), "undo release");
+  assertEquals(names([...record.readers][0]), "terminal pause");
+  assertEquals(names(record.locks[0]), "terminal enforce");
+  assertEquals(names([...record.singletons.values()][0]), "value users");
+  assertEquals(names(mode.inForce), "fd base settings sequence");
+  const ofModes = ["terminal", "suspensions", "enter", "leave", "rebase"];
+  assertEquals(ofModes.filter((name) => name in mode), ofModes);
+  lock.release();
 });

@@ -1,0 +1,55 @@
+// Listening for signals through Deno.
+//
+// It relies on these behaviours of Deno:
+// - The first listener for any signal installs handlers for SIGHUP, SIGINT and SIGTERM too, even
+//   where they were ignored. The first use of `process.stdout` or of readline adds such a listener.
+// - A handler is installed only once, and stays. With no listener it takes the default action.
+// - All listeners of a signal are called before any microtask, and none keeps the process alive.
+
+import { isIgnored, setAction, SIGNALS } from "../ffi/signals.ts";
+import { singleton } from "./shared.ts";
+
+const TAKEN_OVER = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
+
+/**
+ * Adds a listener, and returns a function that removes it. Signals that were ignored stay so.
+ *
+ * With SIG_IGN put back, a later listener would be dead. That is right only for a signal that the
+ * program has said it leaves `unhandled`. Any other gets a listener that does nothing, though
+ * children cannot inherit that.
+ */
+export function listen(
+  signal: Deno.Signal,
+  listener: () => void,
+  unhandled: readonly Deno.Signal[] = [],
+): () => void {
+  const ignored = TAKEN_OVER.filter((name) => isIgnored(SIGNALS[name]));
+  Deno.addSignalListener(signal, listener);
+  for (const name of ignored.filter((name) => !isIgnored(SIGNALS[name]))) {
+    if (unhandled.includes(name)) setAction(SIGNALS[name], "ignore");
+    else {
+      Deno.addSignalListener(name, () => {});
+      ignoredByListener().add(name);
+    }
+  }
+  return (): void => Deno.removeSignalListener(signal, listener);
+}
+
+/** Whether a signal is ignored, or was until `listen` took it over. */
+export function staysIgnored(signal: Deno.Signal): boolean {
+  return isIgnored(SIGNALS[signal]) || ignoredByListener().has(signal);
+}
+
+/** Whether a new listener leaves the other signals as they are, for children too. */
+export function canListenHarmlessly(): boolean {
+  return !TAKEN_OVER.some((name) => isIgnored(SIGNALS[name]));
+}
+
+/** Has Deno install its handlers now, so that it does not do so later, over one of ours. */
+export function installDenoHandlers(): void {
+  if (canListenHarmlessly()) listen("SIGWINCH", () => {})();
+}
+
+function ignoredByListener(): Set<Deno.Signal> {
+  return singleton("ignored signals", () => new Set());
+}
