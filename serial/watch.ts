@@ -123,7 +123,7 @@ class Subscription {
     return scan;
   }
 
-  /** Waits for a notice, for the close, or until a time. */
+  /** Waits for an event, for the close, or until a time. */
   async wait(until: number | undefined): Promise<void> {
     if (!this.isOpen) return;
     const { fd } = this.#watch;

@@ -1,13 +1,10 @@
-// Finds Linux's serial ports: those in sysfs now, and those that come and go.
+// Lists Linux's serial ports.
 
 import { type LinuxTarget, target } from "../../platform/mod.ts";
 import type { PortInfo } from "../../platform/port_info.ts";
-import type { PortWatch, Scan } from "../backend/serial.ts";
-import { close, read } from "../descriptors.ts";
 import { inNaturalOrder, listFolder, readSmallFile, realPath } from "../files.ts";
-import { retry } from "../libc.ts";
-import { fromCString, Struct, toCString } from "../memory.ts";
-import type { LinuxLibc } from "./symbols.ts";
+import { toCString } from "../memory.ts";
+import { statusOf } from "./file_status.ts";
 
 /** Ports with no hardware of their own: Bluetooth, and the gadget side of USB. */
 const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;
@@ -15,18 +12,27 @@ const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;
 const parentOf = (path: string): string => path.slice(0, path.lastIndexOf("/"));
 
 /** Reads `/sys/class/tty`. Opening a port to ask about it would raise its DTR. */
-export function portsInSysfs(root: string): PortInfo[] | number {
+export function portsInSysfs(linux: LinuxTarget, root: string): PortInfo[] | number {
   const names = listFolder(`${root}/sys/class/tty`);
   // A sandbox may have no sysfs.
   if (typeof names === "number") return names === -target.errno.ENOENT ? [] : names;
   const stablePaths = stablePathsUnder(root);
+  const drivers = serialDrivers(root);
+  let extraNodes: Map<string, string> | undefined;
   const ports: PortInfo[] = [];
   for (const name of inNaturalOrder(names)) {
     const entry = `${root}/sys/class/tty/${name}`;
-    const path = `${root}/dev/${name.replaceAll("!", "/")}`;
+    let path = `${root}/dev/${name.replaceAll("!", "/")}`;
     const isVirtual = VIRTUAL_PORT.test(name);
     const device = isVirtual ? undefined : hardwareOf(entry);
-    if (device === undefined && !isVirtual) continue;
+    if (device === undefined && !isVirtual) {
+      // tty0tty's ports and a port server's have no hardware. Nor has a console, so ask the driver.
+      const number = String(readSmallFile(`${entry}/dev`)).trim();
+      const [major, minor] = number.split(":").map(Number);
+      if (!drivers.some((d) => d.major === major && minor >= d.first && minor <= d.last)) continue;
+      extraNodes ??= nodesNotInSysfs(linux, root, names, drivers);
+      path = extraNodes.get(number) ?? path;
+    }
     const driver = device && linkName(`${device}/driver`);
     // A container sees the host's sysfs, but not its device nodes.
     const node = realPath(path);
@@ -36,6 +42,49 @@ export function portsInSysfs(root: string): PortInfo[] | number {
     ports.push({ path, ...Object.fromEntries(known) });
   }
   return ports;
+}
+
+/** A driver's device numbers, and how the names of its nodes begin. */
+interface Driver {
+  readonly prefix: string;
+  readonly major: number;
+  readonly first: number;
+  readonly last: number;
+}
+
+/** The drivers of type "serial", from lines such as `tty0tty  /dev/tnt  240 0-7 serial`. */
+function serialDrivers(root: string): Driver[] {
+  const table = String(readSmallFile(`${root}/proc/tty/drivers`));
+  return [...table.matchAll(/ \/dev\/(\S+) +(\d+) +(\d+)(?:-(\d+))? serial$/gm)].map(
+    ([, prefix, major, first, last = first]) => ({
+      prefix,
+      major: +major,
+      first: +first,
+      last: +last,
+    }),
+  );
+}
+
+/**
+ * The drivers' nodes that sysfs does not name, links aside, by "major:minor". Moxa's tools make
+ * `ttyr00` for the port that the kernel calls `ttyr0`, and may delete the kernel's node.
+ */
+function nodesNotInSysfs(
+  linux: LinuxTarget,
+  root: string,
+  inSysfs: readonly string[],
+  drivers: readonly Driver[],
+): Map<string, string> {
+  const { stx_rdev_major: major, stx_rdev_minor: minor } = linux.structs.statx;
+  const names = listFolder(`${root}/dev`);
+  const nodes = new Map<string, string>();
+  for (const name of typeof names === "number" ? [] : names) {
+    if (inSysfs.includes(name) || !drivers.some(({ prefix }) => name.startsWith(prefix))) continue;
+    const path = `${root}/dev/${name}`, status = statusOf(linux, toCString(path));
+    if (typeof status === "number" || realPath(path) !== path) continue;
+    nodes.set(`${status.get(major)}:${status.get(minor)}`, path);
+  }
+  return nodes;
 }
 
 /** The device behind a tty. From Linux 6.5, two "serial-base" devices stand before a UART. */
@@ -86,125 +135,4 @@ function stablePathsUnder(root: string): Map<string | undefined, string> {
 
 function linkName(path: string): string | undefined {
   return realPath(path)?.split("/").at(-1);
-}
-
-/** How long a new port waits for a udev that may have stopped. */
-const UDEV_MS = 5000;
-/** How long it waits where there is no udev: its node comes a moment before it can be opened. */
-const SETTLE_MS = 100;
-
-/** A port from one plugging in until it is removed. */
-interface Plug {
-  readonly id: number;
-  /** When it counts as set up, at the latest. */
-  readyAt: number;
-}
-
-export function watchNodes(linux: LinuxTarget, root: string): PortWatch | number {
-  const { IN_CREATE, IN_DELETE, IN_MOVED_FROM, IN_MOVED_TO, O_CLOEXEC, O_NONBLOCK } = linux.system;
-  const fd = retry((c: LinuxLibc) => c.inotify_init1(O_CLOEXEC | O_NONBLOCK));
-  if (fd < 0) return fd;
-  const nodes = addWatch(fd, `${root}/dev`, IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
-  if (nodes >= 0) return new NodeWatch(linux, root, fd, nodes);
-  close(fd);
-  return nodes;
-}
-
-function addWatch(fd: number, folder: string, events: number): number {
-  const path = toCString(folder);
-  return retry((c: LinuxLibc) => c.inotify_add_watch(fd, path, events));
-}
-
-/**
- * Follows `/dev` with inotify. The kernel makes a port's node, then udev gives it a group and its
- * links, and last renames a record of it into `/run/udev/data`.
- */
-class NodeWatch implements PortWatch {
-  readonly fd: number;
-  readonly #linux: LinuxTarget;
-  readonly #root: string;
-  /** inotify's number for `/dev`. */
-  readonly #nodes: number;
-  #plugs = new Map<string, Plug>();
-  #lastId = 0;
-  /** The paths of nodes and the names of records that have changed lately, oldest first. */
-  readonly #changed = new Set<string>();
-
-  constructor(linux: LinuxTarget, root: string, fd: number, nodes: number) {
-    this.fd = fd;
-    this.#linux = linux;
-    this.#root = root;
-    this.#nodes = nodes;
-  }
-
-  scan(): Scan | number {
-    const root = this.#root;
-    const hasUdev = realPath(`${root}/run/udev/control`) !== undefined &&
-      addWatch(this.fd, `${root}/run/udev/data`, this.#linux.system.IN_MOVED_TO) >= 0;
-    this.#takeNotices();
-    let found = portsInSysfs(root);
-    if (typeof found === "number") return found;
-    const now = performance.now();
-    const readyAt = now + (hasUdev ? UDEV_MS : SETTLE_MS);
-    const plugs = this.#plugs = new Map(
-      found.map(({ path }) => [path, this.#plugs.get(path) ?? { id: ++this.#lastId, readyAt }]),
-    );
-    // A node that came during the listing must be known to be new.
-    const isStale = this.#takeNotices();
-
-    const finished = [...plugs].filter(([path, plug]) => plug.readyAt > now && this.#isSetUp(path));
-    for (const [, plug] of finished) plug.readyAt = now;
-    // udev may have made its links only after they were looked for.
-    if (finished.length > 0) found = portsInSysfs(root);
-    if (typeof found === "number") return found;
-
-    const due = isStale ? [now] : [...plugs.values()].map((p) => p.readyAt).filter((t) => t > now);
-    if (due.length === 0) this.#changed.clear();
-    return {
-      ports: found.flatMap((port) => {
-        const plug = plugs.get(port.path);
-        return plug && plug.readyAt <= now ? [{ port, plugId: plug.id }] : [];
-      }),
-      againAt: due.length > 0 ? Math.min(...due) : undefined,
-    };
-  }
-
-  close(): void {
-    close(this.fd);
-  }
-
-  /** Says whether there were any. */
-  #takeNotices(): boolean {
-    const { structs: { inotifyEvent: { wd, mask, len, size } }, system } = this.#linux;
-    const buffer = new Struct({ size: 4096 });
-    let hadAny = false;
-    for (let end; (end = read(this.fd, buffer.bytes)) > 0; hadAny = true) {
-      for (let at = 0; at < end;) {
-        const [folder, kind, length] = [wd, mask, len]
-          .map((field) => buffer.get({ ...field, offset: at + field.offset }));
-        const name = fromCString(buffer.bytes.subarray(at + size, at += size + length));
-        const key = folder === this.#nodes ? `${this.#root}/dev/${name}` : name;
-        this.#changed.delete(key);
-        this.#changed.add(key);
-        // With notices lost, any port may have been replaced.
-        if (kind & system.IN_Q_OVERFLOW) this.#plugs.clear();
-        else if (kind !== system.IN_CREATE) this.#plugs.delete(key);
-      }
-    }
-    return hadAny;
-  }
-
-  #isSetUp(path: string): boolean {
-    const root = this.#root;
-    const entry = path.slice(`${root}/dev/`.length).replaceAll("/", "!");
-    const record = `c${readSmallFile(`${root}/sys/class/tty/${entry}/dev`)}`.trim();
-    const changed = [...this.#changed];
-    // After a quick replug, the record may still be that of the port before.
-    if (changed.indexOf(path) > changed.indexOf(record)) return false;
-    const text = readSmallFile(`${root}/run/udev/data/${record}`);
-    // A newer udev also writes the record while it is still at work.
-    if (typeof text === "string") return !text.includes("E:ID_PROCESSING=1");
-    // udev has a queue only while it has work.
-    return !changed.includes(path) && realPath(`${root}/run/udev/queue`) === undefined;
-  }
 }

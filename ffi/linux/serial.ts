@@ -12,17 +12,19 @@ import type {
   SerialBackend,
 } from "../backend/serial.ts";
 import { ioctl, terminalPathOf } from "../descriptors.ts";
-import { libc, retry } from "../libc.ts";
+import { libc } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
+import { statusOf } from "./file_status.ts";
 import { openRaw } from "./open_raw.ts";
-import { portsInSysfs, watchNodes } from "./ports.ts";
+import { watchNodes } from "./port_watch.ts";
+import { portsInSysfs } from "./ports.ts";
 import type { LinuxLibc } from "./symbols.ts";
 
 const MAX_GROUPS = 65536;
 
 export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): SerialBackend {
-  const { errno, other, structs, system } = target;
-  const answer = new Struct(INT);
+  const { other, structs, system } = target;
+  const int = new Struct(INT);
 
   /** Reads a driver's struct, edits it, writes it and reads it back. */
   function change<T>(
@@ -44,16 +46,6 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
     return result || { actual: decode(struct), undo: (): void => void ioctl(fd, set, before) };
   }
 
-  // glibc exports `stat` only from 2.33, and its layout differs between CPUs.
-  function statusOf(path: Uint8Array): Struct | number {
-    const status = new Struct(structs.statx);
-    const wanted = system.STATX_MODE | system.STATX_UID | system.STATX_GID;
-    const result = retry((c: LinuxLibc) =>
-      c.statx?.(system.AT_FDCWD, path, 0, wanted, status.bytes) ?? 1
-    );
-    return result === 0 ? status : result < 0 ? result : -errno.ENOSYS;
-  }
-
   /** The groups that the user will be in after the next login. */
   function listedGroups(): Uint32Array {
     const c = libc<LinuxLibc>();
@@ -68,21 +60,21 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
 
   return {
     openRaw: (path: string, how: RawOpen) => openRaw(target, path, how),
-    listPorts: portsInSysfs,
+    listPorts: (root: string) => portsInSysfs(target, root),
     watchPorts: (root: string) => watchNodes(target, root),
 
     isPty(fd: number): boolean {
       // Emulators lack the request, and in a container a pty may have no name.
-      if (ioctl(fd, system.TIOCGDEV, answer.bytes) < 0) {
+      if (ioctl(fd, system.TIOCGDEV, int.bytes) < 0) {
         return terminalPathOf(fd)?.startsWith("/dev/pts/") === true;
       }
-      const major = answer.get(INT) >>> 8 & 0xfff;
+      const major = int.get(INT) >>> 8 & 0xfff;
       return major === system.UNIX98_PTY_SLAVE_MAJOR || major === system.PTY_SLAVE_MAJOR;
     },
 
-    // For a driver with no `set_termios`, the kernel puts back all of cflag, even bits that mean
-    // nothing. Those are tried first: they cannot disturb a line, and a UART whose rate is fixed
-    // leaves them alone. A few drivers put them back too, but do take a rate.
+    // For a driver with no `set_termios`, the kernel undoes every change of cflag, even of unused
+    // bits. Those are tried first, because they cannot disturb a line, and a UART with a fixed rate
+    // accepts them. A few drivers undo them but do take a rate, so a rate is tried next.
     takesNoSettings(fd: number): boolean {
       const before = settings.get(fd);
       if (typeof before === "number") return false;
@@ -114,7 +106,7 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
     },
 
     isExclusive(fd: number): boolean {
-      return ioctl(fd, system.TIOCGEXCL, answer.bytes) === 0 && answer.get(INT) !== 0;
+      return ioctl(fd, system.TIOCGEXCL, int.bytes) === 0 && int.get(INT) !== 0;
     },
 
     setRs485(fd: number, wanted: Rs485): Change<Rs485> | number {
@@ -146,12 +138,12 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
     },
 
     groupOf(path: Uint8Array): number {
-      const status = statusOf(path);
+      const status = statusOf(target, path);
       return typeof status === "number" ? status : status.get(structs.statx.stx_gid);
     },
 
     permissionsOf(path: Uint8Array): Permissions | number {
-      const status = statusOf(path);
+      const status = statusOf(target, path);
       if (typeof status === "number") return status;
       const { stx_gid, stx_mode, stx_uid } = structs.statx;
       const c = libc<LinuxLibc>();

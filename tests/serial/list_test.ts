@@ -3,7 +3,8 @@ import { listPorts, portsUnder } from "../../serial/list.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { denoRun } from "../support/deno.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, type Need, need, needs } from "../support/needs.ts";
+import { run } from "../support/witness.ts";
 import { outputOf } from "./fixtures/others.ts";
 import { FakeSystem } from "./fixtures/sysfs.ts";
 import { text } from "./fixtures/wire.ts";
@@ -19,8 +20,8 @@ const FT232 = {
 
 const pathIn = (bytes: Uint8Array) => text(bytes).replace(/\0$/, "");
 
-function listTest(name: string, body: (system: FakeSystem) => unknown) {
-  Deno.test(needs(name, linux), async () => {
+function listTest(name: string, body: (system: FakeSystem) => unknown, ...all: Need[]) {
+  Deno.test(needs(name, linux, ...all), async () => {
     using system = new FakeSystem();
     await assertKeepsDescriptors(() => body(system));
   });
@@ -112,6 +113,58 @@ listTest("consoles are left out, and Bluetooth and gadget ports are not", (syste
   assertEquals(portsUnder(system.root), paths.map((path) => ({ path })));
 });
 
+/** Writes /proc/tty/drivers in the layout of Linux's fs/proc/proc_tty.c. */
+function writeDrivers({ root }: FakeSystem) {
+  Deno.mkdirSync(`${root}/proc/tty`, { recursive: true });
+  Deno.writeTextFileSync(
+    `${root}/proc/tty/drivers`,
+    `/dev/tty             /dev/tty        5       0 system:/dev/tty
+tty0tty              /dev/tnt      240 0-7 serial
+unknown              /dev/ttyr      33 0-255 serial
+one port             /dev/ttyV     241       3 serial
+usbserial            /dev/ttyUSB   188 0-511 serial
+serial               /dev/ttyS       4 64-95 serial
+ttyprintk            /dev/ttyprintk   5       3 console
+unknown              /dev/tty        4 1-63 console
+`,
+  );
+}
+
+listTest("a serial driver's port is listed though it has no hardware", (system) => {
+  writeDrivers(system);
+  const ports = { tnt0: "240:0", tnt7: "240:7", ttyr0: "33:0", ttyV0: "241:3" };
+  const others = { tty: "5:0", tty63: "4:63", ttyprintk: "5:3", ttyW0: "241:4" };
+  for (const [name, dev] of Object.entries({ ...ports, ...others })) {
+    system.tty(name, undefined, { dev });
+  }
+  system.tty("ttyS0", undefined, { dev: "4:64", type: "0" });
+  // A container keeps the node of an adapter that was unplugged.
+  Deno.writeTextFileSync(`${system.root}/dev/ttyUSB0`, "");
+  assertEquals(
+    portsUnder(system.root),
+    Object.keys(ports).map((name) => ({ path: `${system.root}/dev/${name}` })),
+  );
+});
+
+const mknod = need("needs the right to make device nodes", () => {
+  using system = new FakeSystem();
+  const args = [`${system.root}/dev/null`, "c", "1", "3"];
+  return new Deno.Command("mknod", { args }).outputSync().success;
+});
+
+listTest("a port server's port is listed once, under the name that its tools made", (system) => {
+  writeDrivers(system);
+  Deno.removeSync(system.tty("ttyr0", undefined, { dev: "33:0" }));
+  system.tty("ttyr10", undefined, { dev: "33:10" });
+  // The driver has not registered the last of these, so it cannot be opened.
+  const paths = ["00", "0a", "0b"].map((hex) => {
+    run("mknod", `${system.root}/dev/ttyr${hex}`, "c", 33, parseInt(hex, 16));
+    return { path: `${system.root}/dev/ttyr${hex}` };
+  });
+  for (const name of ["ttyS10", "ttyr-scale"]) system.link(`dev/${name}`, "dev/ttyr00");
+  assertEquals(portsUnder(system.root), paths.slice(0, 2));
+}, mknod);
+
 listTest("a Bluetooth port does not take the identity of the USB radio", (system) => {
   const radio = system.interface(
     system.usb(4, { idVendor: "8087", idProduct: "0a2b" }),
@@ -189,13 +242,16 @@ listTest("listing opens nothing in /dev, here or on a fake system", async (syste
     open(name, flags) {
       opened.push(pathIn(name).replace(system.root, ""));
       // So that even a fault cannot reach a port of this machine.
-      return opened.at(-1)!.startsWith("/sys/") ? real.open(name, flags) : failWith(2);
+      return /^\/(sys|proc)\//.test(opened.at(-1)!) ? real.open(name, flags) : failWith(2);
     },
   });
   assertEquals(portsUnder(system.root).length, 2);
   await listPorts();
   assert(opened.includes("/sys/class/tty/ttyS0/type"));
-  assertEquals(opened.filter((path) => !/^\/sys\/|^\/dev\/serial\/by-id\/\.$/.test(path)), []);
+  assertEquals(
+    opened.filter((path) => !/^\/(sys|proc)\/|^\/dev\/serial\/by-id\/\.$/.test(path)),
+    [],
+  );
 });
 
 listTest("listing needs no permission but --allow-ffi", async (system) => {

@@ -8,11 +8,14 @@ import { until, within } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { failWith, real, replaceInLibc, watchLibc } from "../support/libc.ts";
-import { linux, native, needs, notOnRig } from "../support/needs.ts";
+import { linux, native, type Need, need, needs, notOnRig } from "../support/needs.ts";
 import { Machine } from "./fixtures/sysfs.ts";
 
 const WATCHER = new URL("fixtures/watcher.ts", import.meta.url);
 const DONE = { done: true, value: undefined };
+
+const queueLimit = () => Number(Deno.readTextFileSync("/proc/sys/fs/inotify/max_queued_events"));
+const smallQueue = need("inotify's queue is too long to fill", () => queueLimit() <= 65536);
 
 function watch({ root }: Machine, signal?: AbortSignal) {
   const events = eventsUnder(root, signal);
@@ -30,8 +33,8 @@ function watch({ root }: Machine, signal?: AbortSignal) {
   };
 }
 
-function watchTest(name: string, body: (machine: Machine) => Promise<void>) {
-  Deno.test(needs(name, linux), async () => {
+function watchTest(name: string, body: (machine: Machine) => Promise<void>, ...all: Need[]) {
+  Deno.test(needs(name, linux, ...all), async () => {
     using machine = new Machine();
     await assertKeepsDescriptors(() => body(machine));
   });
@@ -69,6 +72,25 @@ watchTest("a replug between two looks is a removal and an addition", async (mach
     await w.expect(`removed ttyUSB${n}`, `added ttyUSB${n}`);
   }
 });
+
+watchTest("when inotify's queue overflows, only true changes are reported", async (machine) => {
+  const [, replugged] = [0, 1, 2].map((n) => machine.plug(n));
+  await using w = watch(machine);
+  await w.expect("added ttyUSB0", "added ttyUSB1", "added ttyUSB2");
+  const limit = queueLimit();
+  const names = ["a", "b"].map((name) => `${machine.root}/dev/${name}`);
+  Deno.writeTextFileSync(names[0], "");
+  // Each rename is two events.
+  for (let i = 0; 2 * i <= limit; i++) Deno.renameSync(names[i % 2], names[1 - i % 2]);
+
+  // Unlike devtmpfs, a disk could give the new node the old one's inode.
+  Deno.linkSync(replugged, `${machine.root}/old`);
+  [1, 2].forEach((n) => machine.unplug(n));
+  [1, 3].forEach((n) => machine.plug(n));
+  await w.expect("removed ttyUSB1", "removed ttyUSB2", "added ttyUSB1", "added ttyUSB3");
+  machine.unplug(0);
+  await w.expect("removed ttyUSB0");
+}, smallQueue);
 
 watchTest("a port is reported when udev has finished, even after a replug", async (machine) => {
   machine.startUdev();
