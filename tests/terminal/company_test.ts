@@ -6,6 +6,7 @@ import { until } from "../support/deadline.ts";
 import { deno, denoTest } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
+import { FRAME_SIZE } from "../support/frame.ts";
 import { dash, less, linux, native, needs, program, root } from "../support/needs.ts";
 import { assertEnds, inCompany, marksOf, said, start } from "./fixtures/company_session.ts";
 import { count, fixture, PROMPT, Session, untilGone, untilStopped } from "./fixtures/session.ts";
@@ -153,17 +154,17 @@ for (const way of ["end", "hand over", "exit"]) {
   Deno.test(
     needs(`a frame that nobody awaits comes before \`leave\` (${way})`, native),
     async () => {
-      await using session = await start(["frame", way]);
+      await using session = await start(["frame", way, String(FRAME_SIZE)]);
       await said(session);
       await session.type("k");
       await assertEnds(session);
       const [before, after] = session.transcript.split("</in>");
-      assertEquals([count(before, "#"), count(after, "#")], [200_000, 0]);
+      assertEquals([count(before, "#"), count(after, "#")], [FRAME_SIZE, 0]);
     },
   );
 
   Deno.test(needs(`a stalled terminal gets no frame after the mode (${way})`, native), async () => {
-    const { command, args } = inCompany("frame", way);
+    const { command, args } = inCompany("frame", way, "200000");
     await using child = spawn("sh", [
       "-c",
       '"$@"; echo "status=$?."; read _',

@@ -8,6 +8,7 @@ import { applyWords, stty } from "../../stty/mod.ts";
 import { cbreak, enterMode, handOver, noEcho, raw } from "../../terminal/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
 import { PATIENCE_MS, until } from "../support/deadline.ts";
+import { FRAME_SIZE } from "../support/frame.ts";
 import { failWith, replaceInLibc } from "../support/libc.ts";
 import { cc, linux, needs } from "../support/needs.ts";
 import { kernelSettings } from "../support/witness.ts";
@@ -235,7 +236,7 @@ for (const [near, far] of [["slave", "master"], ["master", "slave"]] as const) {
 Deno.test("a frame comes whole before `leave`, even with the master in the same thread", async () => {
   await using pty = openPty();
   const mode = raw(pty.slave, marks("a"));
-  const frame = "#".repeat(200_000);
+  const frame = "#".repeat(FRAME_SIZE);
   const writing = pty.slave.write(frame);
   mode.restore();
   assertEquals([await shown(pty), await writing], [`<a>${frame}</a>`, frame.length]);
