@@ -1,9 +1,43 @@
 /**
- * termios(3) for Deno: the man page's functions and constants, bound to libc. It needs
- * `--allow-ffi`: without that a call throws `Deno.errors.NotCapable`. On a system where
- * `isSupported` is false, it throws `Deno.errors.NotSupported`.
+ * termios for Deno, bound straight to libc on Linux and macOS: raw mode that always gives the terminal
+ * back, serial ports at any rate, ptys, and all of the man page.
  *
- * @example
+ * | Import | For |
+ * | --- | --- |
+ * | `@tty/termios/terminal` | Raw mode, passwords and the window's size, for a TUI |
+ * | `@tty/termios/serial` | Opening, listing and watching serial ports |
+ * | `@tty/termios/pty` | Running and testing a program on a pty |
+ * | `@tty/termios/stty` | Settings as the words of `stty` |
+ * | `@tty/termios/web-serial`, `@tty/termios/serialport` | Programs written for those two APIs |
+ * | `@tty/termios` | The functions and constants of termios(3) |
+ *
+ * It needs `--allow-ffi` and no other permission: without that a call throws
+ * `Deno.errors.NotCapable`. Where `isSupported` is false, it throws `Deno.errors.NotSupported`.
+ *
+ * @example Read keys in raw mode
+ * ```ts
+ * import { openTerminal, raw, restoreOnSignals } from "@tty/termios/terminal";
+ *
+ * using _guard = restoreOnSignals(); // also restore at a kill, a hang-up or a stop
+ * await using terminal = openTerminal();
+ * using _mode = raw(terminal);
+ *
+ * for await (const bytes of terminal.readable) {
+ *   if (bytes[0] === 3) break; // Ctrl-C
+ *   console.log(bytes);
+ * }
+ * ```
+ *
+ * @example Talk to a serial port
+ * ```ts
+ * import { openSerial } from "@tty/termios/serial";
+ *
+ * await using port = await openSerial("/dev/ttyUSB0", { baud: 115200 });
+ * await port.write("M105\n");
+ * console.log(await port.readLine({ timeout: 1000 }));
+ * ```
+ *
+ * @example Use the man page's functions
  * ```ts
  * import { cfmakeraw, TCSADRAIN, tcsetattr, updateAttributes } from "@tty/termios";
  *
