@@ -1,5 +1,5 @@
-# JSR takes the run's OIDC token, so this needs no secret. Link the repository to the package in
-# JSR's settings first.
+# JSR takes the run's OIDC token, so this needs no secret. CONTRIBUTING.md names the settings to
+# make there first.
 name: Publish
 
 on:

@@ -5,6 +5,10 @@ on:
     branches: [main]
   pull_request:
   workflow_call:
+    inputs:
+      deno:
+        description: The Deno for the suite, in place of the pinned one.
+        type: string
 
 permissions:
   contents: read
@@ -17,23 +21,24 @@ jobs:
         # Linux x86_64, Linux arm64, macOS x86_64 and macOS arm64.
         runner: [ubuntu-24.04, ubuntu-24.04-arm, macos-15-intel, macos-15]
     runs-on: ${{ matrix.runner }}
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v6
       - uses: denoland/setup-deno@v2
         with:
-          deno-version: 2.9.6
+          deno-version: ${{ inputs.deno || '2.9.6' }}
       - name: Install the tests' witnesses
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y dash less python3-serial strace vim-tiny
+          sudo apt-get install -y busybox dash fish less python3-serial strace tmux vim-tiny zsh
       # Without JSR the suite would go on with stand-ins. Here that must be a failure.
       - name: Get @std and plug
         run: deno install
       - run: deno task test
 
   package:
+    if: ${{ !inputs.deno }}
     runs-on: ubuntu-24.04
     timeout-minutes: 20
     steps:

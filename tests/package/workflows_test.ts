@@ -6,9 +6,11 @@ import { needs, program } from "../support/needs.ts";
 import { Project } from "./project.ts";
 
 const actionlint = program("actionlint");
-const WORKFLOWS = ["test", "publish"].map((name) => `${ROOT}/.github/workflows/${name}.yml`);
+const WORKFLOWS = ["test", "publish", "newest"].map((name) =>
+  `${ROOT}/.github/workflows/${name}.yml`
+);
 
-Deno.test(needs("actionlint accepts both workflows", actionlint), async () => {
+Deno.test(needs("actionlint accepts every workflow", actionlint), async () => {
   assertEquals(await run(["actionlint", ...WORKFLOWS], { cwd: ROOT }), "");
 });
 
@@ -19,10 +21,10 @@ Deno.test(needs("actionlint would notice a runner that does not exist", actionli
   await assertRejects(() => run(["actionlint", broken]), Error, '-vax" is unknown');
 });
 
-Deno.test("the workflows pin the Deno that .ci/run pins", () => {
+Deno.test("the workflows that test and publish pin the Deno that .ci/run pins", () => {
   const [, pinned] = Deno.readTextFileSync(`${ROOT}/.ci/run`).match(/DENO=deno@(\S+)/)!;
-  for (const path of WORKFLOWS) {
-    const versions = Deno.readTextFileSync(path).match(/(?<=deno-version: )\S+/g);
+  for (const path of WORKFLOWS.slice(0, 2)) {
+    const versions = Deno.readTextFileSync(path).match(/(?<=deno-version: .*)\d+\.\d+\.\d+/g);
     assertEquals(new Set(versions), new Set([pinned]), path);
   }
 });
