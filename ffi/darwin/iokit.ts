@@ -40,12 +40,16 @@ const MOST_PASSES = 10;
 
 /**
  * Each registered port's details by its call-out path, which are empty if it is not on USB. It is
- * `undefined` if the registry cannot be asked, as in a sandbox.
+ * `undefined` if the registry cannot be asked, as in a sandbox. The parameters let a test read other
+ * entries, on a Mac that has no port.
  */
-export function registeredPorts(): Map<string, UsbDetails> | undefined {
+export function registeredPorts(
+  className: string = "IOSerialBSDClient",
+  key: string = "IOCalloutDevice",
+): Map<string, UsbDetails> | undefined {
   const io = openFramework("IOKit", IOKIT), cf = openFramework("CoreFoundation", CORE_FOUNDATION);
   try {
-    return io && cf && new Registry(io.symbols, cf.symbols).ports();
+    return io && cf && new Registry(io.symbols, cf.symbols).ports(className, key);
   } finally {
     io?.close();
     cf?.close();
@@ -75,16 +79,16 @@ class Registry {
     this.#cf = cf;
   }
 
-  ports(): Map<string, UsbDetails> | undefined {
+  ports(className: string, key: string): Map<string, UsbDetails> | undefined {
     const io = this.#io, found = new Uint32Array(new ArrayBuffer(4));
     // The search releases the dictionary. Port 0 is the default one, on every version of macOS.
-    const matching = io.IOServiceMatching(toCString("IOSerialBSDClient"));
+    const matching = io.IOServiceMatching(toCString(className));
     if (io.IOServiceGetMatchingServices(0, matching, found) !== 0) return undefined;
     const [iterator] = found, ports = new Map<string, UsbDetails>();
     if (iterator === 0) return ports;
     for (let pass = 0; pass < MOST_PASSES; pass++) {
       for (let port; (port = io.IOIteratorNext(iterator)) !== 0; io.IOObjectRelease(port)) {
-        const path = this.#text(port, "IOCalloutDevice");
+        const path = this.#text(port, key);
         if (path !== undefined) ports.set(path, this.#usbAbove(port));
       }
       if (io.IOIteratorIsValid(iterator)) break;

@@ -1,8 +1,7 @@
 // What the man page promises of line editing and of echo.
 import { assertEquals } from "@std/assert";
 import * as termios from "../../mod.ts";
-import { target } from "../../platform/mod.ts";
-import { linux, need, needs } from "../support/needs.ts";
+import { linux, macOS, needs } from "../support/needs.ts";
 import {
   assertNothingToRead,
   ptyWith,
@@ -111,8 +110,6 @@ Deno.test(needs("a line holds 4096 bytes with its end, and no more", linux), asy
     assertEquals(await readOnce(pty.slave), `${"x".repeat(4095)}\n`);
   }
 });
-
-const macOS = need("needs macOS", () => target.os === "darwin");
 
 Deno.test(needs("a line holds 1024 bytes with its end, which must fit", macOS), async () => {
   await using pty = editing(0, VKILL);

@@ -27,6 +27,8 @@ export function need(reason: string, holds: () => boolean): Need {
 export const RIG: string = Deno.env.get("TERMIOS_TEST_RIG") ?? "";
 
 export const linux = need("needs Linux", () => Deno.build.os === "linux" && RIG !== "darwin");
+/** A Mac, or the stand-in for one. */
+export const macOS = need("needs macOS", () => Deno.build.os === "darwin" || RIG === "darwin");
 export const root = need("needs root", () => Deno.uid() === 0);
 export const nonRoot = need("needs a user other than root", () => Deno.uid() !== 0);
 export const jsr = need("needs JSR", () => Deno.env.get("TERMIOS_TEST_JSR") === "1");
