@@ -74,6 +74,8 @@ function checkReadable(text: string): void {
 function takePhrase(rest: string[], isReport: boolean): string[] {
   const word = rest.pop()!;
   const next = rest.at(-1);
+  // NetBSD and OpenBSD have it on by default, and Linux has it under another name.
+  if (isReport && word === "oxtabs" && kindOf(word) === "lacking") return ["tab3"];
   if (HEADING.test(word)) return [];
   if (next === undefined) return [word];
   if (/^\d+$/.test(word) && SIZE_UNIT.test(next)) return [rest.pop()!.slice(0, -1), word];

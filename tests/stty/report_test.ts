@@ -106,6 +106,14 @@ Deno.test("a mistake in a report, or an unknown word beside it, is not passed ov
   assertThrows(() => checkWords("cs8 -cdtrdsr echoke"), TypeError, "no such setting");
 });
 
+Deno.test(needs("oxtabs in a report is Linux's tab3", linux), () => {
+  const report = OTHER_SYSTEMS.NetBSD.replace("-oxtabs", "oxtabs").replace(
+    / 33 rows.*columns;/,
+    "",
+  );
+  assertEquals(describeSettings(applyWords(busySettings(), report)).flags.tab3, true);
+});
+
 Deno.test("Solaris's spelling of a character with the top bit set is read", () => {
   const t = applyWords(busySettings(), "speed 9600 baud; eol = -^a; eol2 = -;");
   assertEquals([t.cc[c.VEOL], t.cc[c.VEOL2]], [0x81, 0x2d]);

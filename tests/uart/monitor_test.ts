@@ -141,7 +141,7 @@ guestTest("termios monitor sets --dtr and --rts again when the adapter returns",
 // ftdi_sio has no 6-bit characters.
 guestTest("a refused format ends a script's monitor, and a user's goes on", async () => {
   const command = shellLine(denoRun(MAIN, ["monitor", FTDI.path, "--format", "6N1"]));
-  const output = shell(`echo garbled | ${command} 2>&1; echo "status $?"`);
+  const output = shell(`${command} < /proc/version 2>&1; echo "status $?"`);
   assertMatch(output, /^termios: .* asked for 6N1 .* gave 8N1 .*\nstatus 1/);
 
   await using program = monitor(FTDI.path, "--format", "6N1");

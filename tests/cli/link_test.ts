@@ -1,0 +1,31 @@
+// The monitor's port, on the mock of a Linux driver that stays at 8N1 with no flow control.
+import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
+import { portOptions } from "../../cli/monitor/flags.ts";
+import { Link } from "../../cli/monitor/link.ts";
+import { openSerial } from "../../serial/mod.ts";
+import { MockDriver } from "../serial/fixtures/driver.ts";
+import { linux, needs } from "../support/needs.ts";
+
+const ignoreNotice = () => Promise.resolve();
+
+for (const flags of [{ format: "7E1" }, { flow: "hardware" }]) {
+  const [refused] = Object.values(flags);
+  Deno.test(
+    needs(`a refused ${refused} stops a script, and only warns a user`, linux),
+    async () => {
+      await using driver = new MockDriver();
+      driver.keepsFlags = true;
+      for (const waits of [false, true]) {
+        await using script = new Link(driver.path, portOptions(flags), false, ignoreNotice);
+        const error = await assertRejects(() => script.open(waits), Error, "the driver gave 8N1");
+        assertStringIncludes(error.message, refused);
+        // A TypeError or a RangeError would make the status 2.
+        assertEquals(error.name, "Error");
+        await (await openSerial(driver.path, { baud: 9600 })).close();
+      }
+      await using user = new Link(driver.path, portOptions(flags), true, ignoreNotice);
+      await user.open(false);
+      assertStringIncludes(user.summary, `(asked for ${refused}`);
+    },
+  );
+}
