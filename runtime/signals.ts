@@ -47,7 +47,7 @@ export function canListenHarmlessly(): boolean {
 
 /** Has Deno install its handlers now, so that it does not do so later, over one of ours. */
 export function installDenoHandlers(): void {
-  if (canListenHarmlessly()) listen("SIGWINCH", () => {})();
+  if (canListenHarmlessly()) singleton("handlers", () => listen("SIGWINCH", () => {})());
 }
 
 function ignoredByListener(): Set<Deno.Signal> {

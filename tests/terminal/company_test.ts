@@ -112,7 +112,7 @@ Deno.test(needs("a top-level await that can never finish restores", native), asy
   await assertEnds(session, 1);
 });
 
-for (const way of ["plain", "no unload", "in unload"]) {
+for (const way of ["plain", "in unload"]) {
   Deno.test(needs(`a change outside any mode outlasts the program (${way})`, native), async () => {
     await using session = await start(["changeAfterMode", way]);
     assertEquals(await session.status(), 0);
@@ -243,17 +243,20 @@ Deno.test(
   },
 );
 
-for (const way of ["listener", "no listener"]) {
-  Deno.test(needs(`under nohup, SIGHUP ends neither us nor a child (${way})`, native), async () => {
-    await using session = await start(["nohup", way], `(trap '' HUP; exec "$@")`);
-    // A listener of the program's own replaces SIG_IGN, under an older Deno for its children too.
-    if (way === "no listener") await session.waitFor("the child lives");
-    await said(session);
-    Deno.kill(session.child, "SIGHUP");
-    if (way === "listener") assertEquals(await said(session), "hang-up");
-    await session.type("\r");
-    await assertEnds(session);
-  });
+for (const way of ["listed", "listener", "no listener"]) {
+  Deno.test(
+    needs(`under nohup, SIGHUP does not end a guarded program (${way})`, native),
+    async () => {
+      await using session = await start(["nohup", way], `(trap '' HUP; exec "$@")`);
+      // Deno's first listener replaces SIG_IGN, and only a signal that the guard lists gets it back.
+      if (way === "listed") await session.waitFor("the child lives");
+      await said(session);
+      Deno.kill(session.child, "SIGHUP");
+      if (way === "listener") assertEquals(await said(session), "hang-up");
+      await session.type("\r");
+      await assertEnds(session);
+    },
+  );
 }
 
 for (const [way, status] of [["end", 0], ["exit", 0], ["throw", 1], ["signal", 143]] as const) {

@@ -54,6 +54,31 @@ for (const signals of [1, 2]) {
   });
 }
 
+for (
+  const [name, setup] of Object.entries({
+    "a guard with a timeout": "restoreOnSignals({ timeout: 300 });",
+    "a guarded program with a title": 'process.title = "app"; restoreOnSignals();',
+  })
+) {
+  Deno.test(
+    needs(`${name} restarts, and a real SIGTERM ends it`, linux, native, modern),
+    async () => {
+      await using watcher = await watching(`
+      import { raw, restoreOnSignals } from "@tty/termios/terminal";
+      ${setup}
+      raw(Deno.stdin, { enter: "<in>" });
+      setInterval(() => {}, 1000);`);
+      for (let run = 0; run < 3; run++) {
+        if (run > 0) await watcher.restart();
+        await watcher.session.waitFor("<in>");
+      }
+      Deno.kill(watcher.pid, "SIGTERM");
+      assertEquals(await watcher.session.status(), 143);
+      watcher.session.assertRestored();
+    },
+  );
+}
+
 function countOpen(pid: number, pattern: RegExp, detail = ""): number {
   return [...Deno.readDirSync(`/proc/${pid}/fd`)].filter(({ name }) => {
     try {

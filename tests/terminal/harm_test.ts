@@ -1,0 +1,174 @@
+// Harm that the library could do to a program, where Deno alone has nothing to compare with.
+import { assert, assertEquals, assertFalse } from "@std/assert";
+import { tcgetpgrp } from "../../mod.ts";
+import { until } from "../support/deadline.ts";
+import { shellLine } from "../support/deno.ts";
+import { drive } from "../support/drive.ts";
+import { tempFolder } from "../support/folder.ts";
+import { dash, linux, native, needs, program } from "../support/needs.ts";
+import { assertEnds, marksOf, said } from "./fixtures/company_session.ts";
+import { script } from "./fixtures/script.ts";
+import { PROMPT, Session, stateOf, untilStopped } from "./fixtures/session.ts";
+
+const ALL = ["-A"];
+
+for (
+  const [name, steps] of Object.entries({
+    "opened in a mode and closed after it": "open(); mode.restore(); lines.close();",
+    "opened before a mode and closed in it": "lines.close(); mode.restore();",
+  })
+) {
+  Deno.test(needs(`readline that is ${name} leaves line editing on`, native), async () => {
+    using app = script(`
+      import { createInterface } from "node:readline";
+      import process from "node:process";
+      let lines;
+      const open = () => lines = createInterface({ input: process.stdin, output: process.stdout });
+      ${name.includes("before") ? "open();" : ""}
+      const mode = raw();
+      ${steps}
+      ready();
+      await stay();`);
+    await using session = await Session.running(app);
+    await session.pid();
+    session.assertRestored();
+  });
+}
+
+Deno.test(needs("with process.title set, a child lives to the exit handlers", native), async () => {
+  using app = script(
+    `import process from "node:process";
+    import { spawn } from "@tty/termios/pty";
+    process.title = "app";
+    const child = spawn("sleep", ["60"]);
+    process.on("exit", () => say([child.master.fd > 2, process.kill(child.pid, 0)]));
+    process.exit(3);`,
+    ALL,
+  );
+  await using session = await Session.running(app);
+  assertEquals(await said(session), [true, true]);
+  await assertEnds(session, 3);
+});
+
+Deno.test(needs("a watcher of its own only delays a titled program's end", native), async () => {
+  using app = script(
+    `import process from "node:process";
+    process.title = "app";
+    Deno.watchFs(import.meta.dirname);
+    restoreOnSignals();
+    raw(Deno.stdin, marks());
+    ready();
+    await stay();`,
+    ALL,
+  );
+  await using session = await Session.running(app);
+  Deno.kill(await session.pid(), "SIGTERM");
+  await assertEnds(session, 143);
+  assertEquals(marksOf(session), "<in></in>");
+});
+
+Deno.test("`leave` is written though an error listener starts a read", async () => {
+  using app = script(`
+    import { openPty } from "@tty/termios/pty";
+    addEventListener("error", () => void openPty().master.read(new Uint8Array(1)));
+    raw(Deno.stdin, marks());
+    setTimeout(() => { throw new Error("the cause"); }, 20);`);
+  await using session = await Session.running(app);
+  await assertEnds(session, 1);
+  assertEquals(marksOf(session), "<in></in>");
+});
+
+const TAKES_THE_TERMINAL = `run("bash", "--norc", "-i", "-c", "/bin/echo")`;
+for (
+  const [way, call] of Object.entries({
+    "in a hand-over": `await handOver(() => ${TAKES_THE_TERMINAL}); say(mode.active);`,
+    "with no hand-over": `await ${TAKES_THE_TERMINAL}; say(true);`,
+  })
+) {
+  const name = `the keys come back from a child that kept the foreground, ${way}`;
+  Deno.test(needs(name, program("bash"), dash, native), async () => {
+    using app = script(
+      `const terminal = openTerminal(), mode = raw(terminal);
+      ${call}
+      say((await terminal.readExactly(1))[0]);`,
+      ALL,
+    );
+    await using session = await Session.interactive();
+    await session.start(app);
+    assertEquals(await said(session), true);
+    await session.type("k");
+    assertEquals(await said(session), 107);
+    await session.waitFor(PROMPT);
+    session.assertRestored();
+  });
+}
+
+Deno.test(
+  needs("after bg in a hand-over, the shell keeps the terminal", dash, native),
+  async () => {
+    using app = script(
+      `restoreOnSignals();
+    const mode = raw(Deno.stdin, marks());
+    const continued = new Promise((resolve) => Deno.addSignalListener("SIGCONT", resolve));
+    await handOver(() => (ready(), Promise.race([continued, stay()])));
+    say(mode.active);`,
+      ALL,
+    );
+    await using session = await Session.interactive();
+    await session.start(app);
+    const pid = await session.pid();
+    await session.type("\x1a");
+    await untilStopped(pid);
+    await session.type("bg\r");
+    assertEquals(await said(session), false);
+    assertEquals(tcgetpgrp(session.shell.child.master), session.shell.child.pid);
+    assertEquals(marksOf(session), "<in></in>");
+  },
+);
+
+Deno.test(needs("Ctrl-Z leaves a mode that a hand-over has entered", dash, native), async () => {
+  using app = script(`restoreOnSignals();
+    await handOver(() => (cbreak(Deno.stdin, marks()), ready(), stay()));`);
+  await using session = await Session.interactive();
+  await session.start(app);
+  const pid = await session.pid();
+  await session.type("\x1a");
+  await untilStopped(pid);
+  session.assertRestored();
+  await session.waitFor("</in>");
+});
+
+for (
+  const [shell, capture] of Object.entries({
+    "bash --norc": "x=$(sh picker)",
+    "zsh -f": "x=$(sh picker)",
+    "fish --no-config": "set x (sh picker)",
+  })
+) {
+  const name = `suspend() in a command substitution does not stop ${shell}`;
+  Deno.test(needs(name, program(shell.split(" ")[0]), linux, dash, native), async () => {
+    using app = script(`raw(openTerminal()); suspend(); say("went on"); console.log("apple");`);
+    using folder = tempFolder();
+    folder.write("picker", `exec ${shellLine(app)}`);
+    await using outer = drive({ command: "dash", args: ["-i"] }, {
+      env: { HOME: folder.path, TERM: "dumb", DENO_DIR: Deno.env.get("DENO_DIR") },
+      cwd: folder.path,
+    });
+    await outer.type(`${shell}\r`);
+    const { master, pid } = outer.child;
+    await until(() => tcgetpgrp(master) !== pid, "the inner shell");
+    const inner = tcgetpgrp(master);
+    await outer.type(`${capture}; echo "got $x."\r`);
+    await outer.waitFor("got apple.");
+    assert(outer.transcript.includes('said "went on"'));
+    assertFalse((await stateOf(inner)).startsWith("T"));
+  });
+}
+
+Deno.test(needs("watchSize follows the window with SIGINT ignored", native), async () => {
+  using app = script("for await (const { rows } of (stay(), watchSize())) say(rows);");
+  await using session = await Session.running(app, `trap '' INT; "$@"`);
+  assertEquals(await said(session), 24);
+  session.shell.child.resize({ rows: 31, columns: 90 });
+  assertEquals(await said(session), 31);
+});
