@@ -8,12 +8,6 @@ import { type SerialPort, waitForPort } from "@tty/termios/serial";
 
 const MAX_LINE = 4096;
 
-/** A line ends at "\n". Noise, as from a wrong rate, may have none, so it is cut into pieces. */
-function lineLength(bytes: Uint8Array): number | undefined {
-  const end = bytes.subarray(0, MAX_LINE).indexOf(0x0a);
-  return end >= 0 ? end + 1 : bytes.length >= MAX_LINE ? MAX_LINE : undefined;
-}
-
 /** Waits for the port. If that takes more than half a second, it says why. */
 async function connect(path: string, baud: number): Promise<SerialPort> {
   try {
@@ -25,12 +19,22 @@ async function connect(path: string, baud: number): Promise<SerialPort> {
   }
 }
 
+/** Noise, as from a wrong rate, may have no line end, so it is cut into pieces. */
+async function nextLine(port: SerialPort): Promise<string> {
+  try {
+    return await port.readLine({ limit: MAX_LINE });
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return new TextDecoder().decode(await port.readExactly(MAX_LINE));
+  }
+}
+
 async function printLines(port: SerialPort): Promise<never> {
   console.error(`Reading ${port.path} at ${port.settings.baud} baud`);
   while (true) {
-    const line = new TextDecoder().decode(await port.readUntil(lineLength));
+    const line = await nextLine(port);
     // A device's control characters could drive the terminal.
-    console.log(line.replace(/\r?\n$/, "").replace(/(?!\t)\p{Cc}/gu, "\ufffd"));
+    console.log(line.replace(/(?!\t)\p{Cc}/gu, "\ufffd"));
   }
 }
 

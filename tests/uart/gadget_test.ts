@@ -3,7 +3,8 @@ import { assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { SettingsRejectedError } from "@tty/termios";
 import { listPorts, openSerial, type SerialPort } from "@tty/termios/serial";
 import { stty } from "@tty/termios/stty";
-import { guestTest, PATIENCE, shell } from "./bench.ts";
+import { until } from "../support/deadline.ts";
+import { guestTest, PATIENCE, shell, text } from "./bench.ts";
 import { GADGET, plugGadget } from "./gadget.ts";
 
 const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, i) => i);
@@ -60,3 +61,32 @@ guestTest("a board's two ports share a location, and differ in interfaceNumber",
     assertMatch(inUdev, new RegExp(`/${location}/${location}:\\d\\.${interfaceNumber}/tty/`));
   }
 });
+
+// QEMU's chips flag no change of their inputs. The gadget holds DSR and DCD up while it is open.
+guestTest("getSignalCounts counts each edge of a board's lines, from the open", async () => {
+  await using board = await plugGadget("board");
+  for (const pulses of [3, 2]) {
+    await using host = await openSerial(board.paths[0], { baud: 115200 });
+    assertEquals(host.getSignalCounts(), { cts: 0, dsr: 0, dcd: 0, ri: 0 });
+    for (let i = 0; i < pulses; i++) {
+      const device = await openSerial(GADGET, { baud: 115200 });
+      await until(() => host.getSignals().dcd, "DCD to rise");
+      await device.close();
+      await until(() => !host.getSignals().dcd, "DCD to fall");
+    }
+    assertEquals(host.getSignalCounts(), { cts: 0, dsr: 2 * pulses, dcd: 2 * pulses, ri: 0 });
+  }
+});
+
+for (const [kind, driver] of [["board", "cdc_acm"], ["modem", "option"]] as const) {
+  guestTest(`${driver} reports software flow control as taken, and sends after XOFF`, async () => {
+    await using gadget = await plugGadget(kind);
+    await using device = await openSerial(GADGET, { baud: 115200 });
+    await using host = await openSerial(gadget.paths[0], { baud: 115200, flow: "software" });
+    assertEquals(host.settings.flow, "software");
+    await device.write("\x13seen");
+    assertEquals(text(await host.readExactly(4, PATIENCE)), "seen");
+    await host.write("sent", PATIENCE);
+    assertEquals(text(await device.readExactly(4, PATIENCE)), "sent");
+  });
+}

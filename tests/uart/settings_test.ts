@@ -169,3 +169,8 @@ guestTest("finding out that the 16550 has a line moves none of its settings", as
   await assertRejects(() => port.configure({ baud: 250000 }), SettingsRejectedError);
   assertEquals(changes(UART, "baud", "format", "dtr", "rts"), []);
 });
+
+guestTest("the 16550's driver reports a rate as taken that its clock cannot make", async () => {
+  await using port = await openSerial(UART.path, { baud: 74880 });
+  assertEquals([port.settings.baud, chip(UART).baud], [74880, 57600]);
+});
