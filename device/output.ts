@@ -96,11 +96,7 @@ export class Output {
     if (kind === "master" || (!isClosing && settings.awaitsMaster?.(fd))) return;
     while (true) {
       const unsent = this.unsent(action);
-      let isSent = unsent === 0 && settings.hasSentAll?.(fd);
-      if (isSent === undefined && settings.awaitsCts?.(fd)) isSent = this.#isDrained;
-      // Only hardware has modem lines, and a buffer of its own.
-      isSent ??= getModemLines(fd) < 0 || (yield* this.#tcdrain());
-      if (isSent) break;
+      if (unsent === 0 && (yield* this.#isHardwareEmpty())) break;
       const ms = 1000 * BITS_PER_BYTE * (unsent + 1) / getAttributes(action, fd, path).ospeed;
       yield { kind: "time", until: performance.now() + Math.min(ms, POLL_MS) };
     }
@@ -168,9 +164,14 @@ export class Output {
     return total;
   }
 
-  /** False if it is to be tried again. Its errno is lost, so a signal looks like an unplug. */
-  *#tcdrain(): Steps<boolean> {
+  /** Whether the driver's and the chip's own buffers are sent, which may take a `tcdrain` to learn. */
+  *#isHardwareEmpty(): Steps<boolean> {
     const { fd } = this.#endpoint;
+    const answer = settings.hasSentAll?.(fd);
+    if (answer !== undefined) return answer;
+    if (settings.awaitsCts?.(fd)) return this.#isDrained;
+    // A pty has no modem lines, and no such buffers.
+    if (getModemLines(fd) < 0) return true;
     let result = -1;
     this.#isInTcdrain = true;
     (settings.drainOffThread ?? drainOffThread)(fd).then((outcome) => {
@@ -179,6 +180,7 @@ export class Output {
       this.queue.retry();
     });
     while (this.#isInTcdrain) yield PARKED;
+    // errno is lost. After a signal the caller tries again, and after an unplug it throws.
     return result === 0 || isBackground(fd);
   }
 }

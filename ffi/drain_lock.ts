@@ -1,8 +1,8 @@
 // A serial driver of macOS holds one lock for each request, and `tcdrain` sleeps with it held. Any
 // other request to that port then sleeps too, on any thread, and so does `close`. Nothing can cancel
-// the drain, and flow control can keep it for ever. So the other requests look here first.
+// the drain, and flow control can keep it for ever. So the other requests check here first.
 
-/** The time from which requests are refused is by `performance.now()`. */
+/** By descriptor. From `busyFrom`, a time of `performance.now()`, other requests are refused. */
 const drains = new Map<number, { readonly done: Promise<number>; readonly busyFrom: number }>();
 
 /** Records a `tcdrain` on another thread. Requests made within `graceMs` still wait for it. */

@@ -1,15 +1,15 @@
 // Waiting on a pipe that we write to. Deno has no call for that.
 
+import { target } from "../platform/mod.ts";
 import { libc } from "./libc.ts";
-
-// These, and the layout of `struct pollfd`, are the same on every system.
-const POLLERR = 0x08, POLLHUP = 0x10;
+import { Struct } from "./memory.ts";
 
 /** Settles once nobody reads a descriptor any more, and otherwise never. It cannot be cancelled. */
 export async function untilUnread(fd: number): Promise<void> {
-  // An int and two shorts: fd, events and revents. macOS reports a hang-up only if asked to.
-  const entry = Int16Array.of(fd, 0, POLLHUP, 0);
+  const { structs: { pollfd }, system: { POLLERR, POLLHUP } } = target;
+  // macOS reports a hang-up only if asked to.
+  const entry = new Struct(pollfd).set(pollfd.fd, fd).set(pollfd.events, POLLHUP);
   // It fails only when a signal interrupts it.
-  while (await libc().pollOffThread(entry, 1, -1) < 0);
-  if ((entry[3] & (POLLERR | POLLHUP)) === 0) await new Promise(() => {});
+  while (await libc().pollOffThread(entry.bytes, 1, -1) < 0);
+  if ((entry.get(pollfd.revents) & (POLLERR | POLLHUP)) === 0) await new Promise(() => {});
 }

@@ -29,8 +29,8 @@ export function spawnOnTerminal(launch: Launch): number {
   c.sigemptyset(none);
 
   // These calls return the error number.
-  const unprepared = c.posix_spawnattr_init(attributes) || c.posix_spawn_file_actions_init(actions);
-  if (unprepared !== 0) return -unprepared;
+  const initError = c.posix_spawnattr_init(attributes) || c.posix_spawn_file_actions_init(actions);
+  if (initError !== 0) return -initError;
   // After the open, or the slave could be closed everywhere for a moment, and the master see an end.
   const closeOthers = (): number => {
     const inheritable = processes.inheritable(actions);

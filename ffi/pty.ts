@@ -11,13 +11,13 @@ export interface Failure {
 }
 
 /** On macOS, two opens at once can pick the same pty, and the loser must try again. */
-const MOST_TRIES = 100;
+const MAX_TRIES = 100;
 
 function openMaster(): number {
   const { O_CLOEXEC, O_NOCTTY, O_RDWR } = target.system;
   for (let tries = 1;; tries++) {
     const master = retry((c) => c.posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
-    if (master !== -target.errno.EAGAIN || tries === MOST_TRIES) return master;
+    if (master !== -target.errno.EAGAIN || tries === MAX_TRIES) return master;
   }
 }
 

@@ -11,11 +11,11 @@ import { libc, orErrno, retry } from "./libc.ts";
 type Word = "c_iflag" | "c_oflag" | "c_cflag" | "c_lflag" | "c_ispeed" | "c_ospeed";
 type Layout = Readonly<Record<Word | "c_cc", Field>> & { size: number; c_line?: Field };
 
-/** A scratch struct, with the means to fill it and to read it. */
+/** A scratch struct, with functions that fill it and read it. */
 export interface Codec {
   readonly bytes: Uint8Array;
   decode(): Termios;
-  /** Fills the struct from checked settings, with the given spelling of the speed. */
+  /** Fills the struct from checked settings, with `cflag` and the speeds as the system encodes them. */
   encode(t: Termios, cflag: number, ispeed: number, ospeed: number): void;
 }
 
@@ -118,11 +118,11 @@ export function control(call: SimpleCall, fd: number, argument: number = 0): num
 }
 
 /** Reads or writes a `struct winsize`. Of the supported libcs none has functions for it. */
-export function windowSize(fd: number, way: "get" | "set", size: Uint8Array): number {
-  return ioctl(fd, way === "get" ? target.system.TIOCGWINSZ : target.system.TIOCSWINSZ, size);
+export function windowSize(fd: number, direction: "get" | "set", size: Uint8Array): number {
+  return ioctl(fd, direction === "get" ? target.system.TIOCGWINSZ : target.system.TIOCSWINSZ, size);
 }
 
-/** Job control, given a system's way to find a terminal's session. */
+/** Job control, given a function that finds a terminal's session. */
 export function jobControl(sessionOf: (fd: number) => number): JobsBackend {
   function isControlling(fd: number): boolean {
     const session = sessionOf(fd);

@@ -2,7 +2,7 @@
 
 import { checkSupported } from "../ffi/libc.ts";
 
-const LONGEST_SHOWN = 200;
+const MAX_SHOWN = 200;
 
 /** Spells out the characters that could drive a terminal or reorder its text. */
 export function escapeControls(text: string): string {
@@ -17,8 +17,8 @@ export function show(value: unknown): string {
   const text = typeof value === "string"
     ? value
     : Deno.inspect(value, { depth: 0, iterableLimit: 4, compact: true, breakLength: Infinity });
-  const cut = text.length > LONGEST_SHOWN
-    ? `${text.slice(0, LONGEST_SHOWN).replace(/\p{Surrogate}$/u, "")}...`
+  const cut = text.length > MAX_SHOWN
+    ? `${text.slice(0, MAX_SHOWN).replace(/\p{Surrogate}$/u, "")}...`
     : text;
   return escapeControls(typeof value === "string" ? `"${cut}"` : cut);
 }

@@ -18,7 +18,7 @@ const ADAPTERS = {
   "@std/assert": new URL("std/assert.ts", import.meta.url).href,
   "@std/testing/mock": new URL("std/mock.ts", import.meta.url).href,
 };
-const JSR_PATIENCE_MS = 8000;
+const JSR_TIMEOUT_MS = 8000;
 
 export interface SuiteOptions {
   /** The rig's name, which tests see as `RIG` in tests/support/needs.ts. */
@@ -116,7 +116,7 @@ async function canGetStd(): Promise<boolean> {
   const { success } = await new Deno.Command(Deno.execPath(), {
     args: ["eval", Object.keys(ADAPTERS).map((name) => `import "${name}";`).join("")],
     cwd: ROOT,
-    signal: AbortSignal.timeout(JSR_PATIENCE_MS),
+    signal: AbortSignal.timeout(JSR_TIMEOUT_MS),
   }).output();
   return success;
 }

@@ -1,11 +1,11 @@
-// What a system's folder must give. In every backend, a failed call's result is minus errno.
+// The interfaces that each system's folder implements. In every backend, a failed call's result is minus errno.
 
 import type { Termios } from "../../platform/termios.ts";
 
 export interface System {
   readonly settings: SettingsBackend;
   readonly jobs: JobsBackend;
-  /** The words that this process was started with, its own name first. */
+  /** This process's `argv`. */
   commandLine(): string[];
   /** Whether a process ignores a signal below 32. False if that cannot be found out. */
   ignoresSignal(pid: number, signal: number): boolean;
@@ -24,15 +24,15 @@ export interface SettingsBackend {
   hasHungUp(fd: number): boolean;
   /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
   hasSentAll?(fd: number): boolean | undefined;
-  /** Whether CTS is holding the output, on a system where `tcdrain` must then not be called. */
+  /** macOS: whether a low CTS is holding the output, so that `tcdrain` must not be called. */
   awaitsCts?(fd: number): boolean;
-  /** Whether this is a pty, on a system where its output is unsent until the master has read it. */
+  /** macOS: whether this is a pty, whose output counts as unsent until the master has read it. */
   awaitsMaster?(fd: number): boolean;
-  /** Takes the place of `drainOffThread`, where other requests must know of it. */
+  /** macOS: `drainOffThread`, which also records that the port's lock is held. */
   drainOffThread?(fd: number): Promise<number>;
   /** A name that is the same for every descriptor of one terminal, its pty master included. */
   identityOf(fd: number): string | undefined;
-  /** Bits that say nothing in a read-back: they spell the rate, or the kernel flips them. */
+  /** Bits to ignore when comparing settings: they encode the rate, or the kernel changes them. */
   readonly unstable: { readonly cflag: number; readonly lflag: number };
   /** Bits of `cflag` that no flag uses, and that a rate put there by mistake would set. */
   readonly strayRateBits: number;
@@ -40,11 +40,11 @@ export interface SettingsBackend {
   readonly masterActsOnSlave: boolean;
   /** Bits of `lflag`, besides `ICANON`, under which the system keeps editing keys for itself. */
   readonly editingBits?: number;
-  /** Takes the place of libc's `tcflow`, where that can succeed and do nothing. */
+  /** macOS: replaces libc's `tcflow`, which can succeed and do nothing. */
   flow?(fd: number, action: number): number;
 }
 
-/** Where this process stands with a terminal's job control. */
+/** Questions about a terminal's job control. */
 export interface JobsBackend {
   sessionOf(fd: number): number;
   /** Whether this is our controlling terminal. On Linux, also true of its pty master. */
@@ -57,15 +57,15 @@ export interface JobsBackend {
 export interface Waiter {
   /** Whether a wait in progress follows `watch` and `forget`. If not, it must be woken for them. */
   readonly isLive: boolean;
-  /** Asks for one report, when the descriptor is ready in one of these ways or has hung up. */
+  /** Asks for one event, when the descriptor is readable or writable as wanted, or has hung up. */
   watch(fd: number, read: boolean, write: boolean): number;
   /** Takes a descriptor out of the set, before it is closed. */
   forget(fd: number): void;
-  /** Waits, one call at a time. It gives the count of reports, or -1 with no known cause. */
+  /** Waits, one call at a time. It gives the count of events, or -1 with no known cause. */
   wait(): Promise<number>;
   /** Ends the wait in progress. Call it at most once for each. */
   wake(): void;
-  /** Blocks for a moment, until a wait that was woken has left the system. */
+  /** Blocks for a moment, until the system call of a wait that was woken has returned. */
   settle(): void;
   /** The descriptors that the last wait reported. Call it after each wait. */
   collect(count: number): number[];

@@ -34,9 +34,9 @@ const kCFNumberSInt64Type = 4n;
 const kCFStringEncodingUTF8 = 0x08000100;
 
 /** More than a path, or a USB string of 126 characters, can take. */
-const LONGEST_TEXT = 1024;
+const MAX_TEXT_BYTES = 1024;
 /** How often a listing starts again because the registry changed under it. */
-const MOST_PASSES = 10;
+const MAX_PASSES = 10;
 
 /**
  * Each registered port's details by its call-out path, which are empty if it is not on USB. It is
@@ -86,7 +86,7 @@ class Registry {
     if (io.IOServiceGetMatchingServices(0, matching, found) !== 0) return undefined;
     const [iterator] = found, ports = new Map<string, UsbDetails>();
     if (iterator === 0) return ports;
-    for (let pass = 0; pass < MOST_PASSES; pass++) {
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
       for (let port; (port = io.IOIteratorNext(iterator)) !== 0; io.IOObjectRelease(port)) {
         const path = this.#text(port, key);
         if (path !== undefined) ports.set(path, this.#usbAbove(port));
@@ -123,7 +123,7 @@ class Registry {
       manufacturer: this.#text(device, "USB Vendor Name")?.trim() || undefined,
       product: this.#text(device, "USB Product Name")?.trim() || undefined,
       interfaceNumber,
-      location: location === undefined ? undefined : socketAt(location),
+      location: location === undefined ? undefined : formatLocation(location),
     };
     return Object.fromEntries(Object.entries(details).filter(([, value]) => value !== undefined));
   }
@@ -136,9 +136,9 @@ class Registry {
   }
 
   #text(entry: number, key: string): string | undefined {
-    const cf = this.#cf, bytes = new Uint8Array(LONGEST_TEXT);
+    const cf = this.#cf, bytes = new Uint8Array(MAX_TEXT_BYTES);
     const copy = (value: bigint): number =>
-      cf.CFStringGetCString(value, bytes, BigInt(LONGEST_TEXT), kCFStringEncodingUTF8);
+      cf.CFStringGetCString(value, bytes, BigInt(MAX_TEXT_BYTES), kCFStringEncodingUTF8);
     return this.#read(entry, key, cf.CFStringGetTypeID(), copy) ? fromCString(bytes) : undefined;
   }
 
@@ -157,7 +157,7 @@ class Registry {
 }
 
 /** 0x14420000 is "20-4.2": the bus in the top byte, then a port in each digit up to a zero. */
-function socketAt(location: number): string {
+function formatLocation(location: number): string {
   const digits = (location & 0xffffff).toString(16).padStart(6, "0").split("0")[0];
   return `${location >>> 24}-${Array.from(digits, (digit) => parseInt(digit, 16)).join(".")}`;
 }

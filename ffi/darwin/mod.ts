@@ -22,6 +22,8 @@ import { openKqueue } from "./kqueue.ts";
 import type { DarwinLibc } from "./symbols.ts";
 
 export function darwin(target: DarwinTarget): System {
+  const { CTL_KERN, KERN_PROC, KERN_PROC_PID } = target.system;
+  const { extern_proc, kinfo_proc } = target.structs;
   const jobs = jobControl((fd) => retry((c: DarwinLibc) => c.tcgetsid(fd)));
   return {
     settings: darwinSettings(target, jobs),
@@ -30,17 +32,14 @@ export function darwin(target: DarwinTarget): System {
     ignoresSignal(pid: number, signal: number): boolean {
       const name = Int32Array.of(CTL_KERN, KERN_PROC, KERN_PROC_PID, pid);
       const info = new Struct(kinfo_proc), size = BigUint64Array.of(BigInt(kinfo_proc.size));
-      // A failure leaves the struct as zeros.
+      // The struct begins with an `extern_proc`. A failure leaves it as zeros.
       libc<DarwinLibc>().sysctl(name, name.length, info.bytes, size, null, 0n);
-      return (info.get(p_sigignore) & 1 << signal - 1) !== 0;
+      return (info.get(extern_proc.p_sigignore) & 1 << signal - 1) !== 0;
     },
     hasThreadNamed: (): boolean => false,
     openWaiter: (): Waiter | number => darwinWaiter(target),
   };
 }
-
-const CTL_KERN = 1, KERN_PROC = 14, KERN_PROC_PID = 1;
-const kinfo_proc = { size: 648 }, p_sigignore = { offset: 232, size: 4 };
 
 /** The rate that a port has until IOSSIOSPEED has set a custom one. */
 const PLACEHOLDER_RATE = 9600;
@@ -70,40 +69,41 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     return isInUse ? open(path, TERMINAL_FLAGS) : -1;
   }
 
+  /** Writes the settings, and drops or raises the modem lines when the rate goes to or from 0. */
   function setOn(fd: number, when: number, t: Termios): number {
     if (when & TCSASOFT || t.cflag & target.cflag.CIGNORE) {
       return plain.set(fd, when, t, t.cflag, t.ispeed || t.ospeed, t.ospeed);
     }
     const before = plain.get(fd);
     // Go on even so: this may be the call that puts a terminal back as it was.
-    const earlier = typeof before === "number" ? PLACEHOLDER_RATE : before.ospeed;
-    const result = setWithRate(fd, when, t, earlier);
-    if (result < 0 || (t.ospeed !== 0 && earlier !== 0)) return result;
+    const oldRate = typeof before === "number" ? PLACEHOLDER_RATE : before.ospeed;
+    const result = setWithRate(fd, when, t, oldRate);
+    if (result < 0 || (t.ospeed !== 0 && oldRate !== 0)) return result;
     // A rate of 0 is to hang up, and the next rate to undo that, but Apple's driver does neither.
     const lines = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
     const changed = t.ospeed === 0 ? setModemLines(fd, 0, lines) : setModemLines(fd, lines, 0);
     return changed === -ENOTTY ? 0 : changed;
   }
 
-  function setWithRate(fd: number, when: number, t: Termios, earlier: number): number {
+  function setWithRate(fd: number, when: number, t: Termios, oldRate: number): number {
     const { cflag, ospeed } = t;
     const ispeed = t.ispeed || ospeed;
     // IOSSIOSPEED has one rate for both directions.
     if (ospeed in target.speedCodes || ispeed !== ospeed) {
       return plain.set(fd, when, t, cflag, ispeed, ospeed);
     }
-    const placeholder = earlier in target.speedCodes && earlier || PLACEHOLDER_RATE;
+    const placeholder = oldRate in target.speedCodes && oldRate || PLACEHOLDER_RATE;
     const staged = plain.set(fd, when, t, cflag, placeholder, placeholder);
     if (staged < 0) return staged;
     const result = setRate(fd, ospeed);
     // A pty has no such request, and takes any number in the struct.
     if (result === -ENOTTY) return plain.set(fd, TCSANOW, t, cflag, ispeed, ospeed);
     // A driver refuses a rate with EINVAL or EDEVERR. Go back from the placeholder.
-    return result && (setRate(fd, earlier) || -EINVAL);
+    return result && (setRate(fd, oldRate) || -EINVAL);
   }
 
   /** Whether a read or a write of no bytes fails as it does when the other end is gone. */
-  function fails(call: "read" | "write", fd: number): boolean {
+  function givesEio(call: "read" | "write", fd: number): boolean {
     return retry((c) => c[call](fd, speed.bytes, 0n)) === -EIO;
   }
 
@@ -157,11 +157,11 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     hasHungUp(fd: number): boolean {
       const t = get(fd);
       // A revoked terminal answers as a file or a pipe does, and it may be open one way only.
-      if (t === -ENOTTY) return fails("read", fd) || fails("write", fd);
+      if (t === -ENOTTY) return givesEio("read", fd) || givesEio("write", fd);
       // Anything else is left alone: a socket would send an empty datagram.
       if (typeof t === "number") return t === -EIO || t === -ENXIO;
       // Even an empty write would stop this job, or give EIO for that reason.
-      return !(t.lflag & target.lflag.TOSTOP && jobs.isBackground(fd)) && fails("write", fd);
+      return !(t.lflag & target.lflag.TOSTOP && jobs.isBackground(fd)) && givesEio("write", fd);
     },
   };
 }
@@ -169,9 +169,9 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
 /** select, because poll and kqueue do not work on /dev/tty and some other devices. */
 function darwinWaiter(target: DarwinTarget): Waiter | number {
   // Not a pipe, which a child of another thread could inherit before it is marked close-on-exec.
-  const bell = openKqueue(target, target.system.EVFILT_USER, 0, 0);
-  if (typeof bell === "number") return bell;
-  let isRinging = false;
+  const wakeup = openKqueue(target, target.system.EVFILT_USER, 0, 0);
+  if (typeof wakeup === "number") return wakeup;
+  let isWoken = false;
   const wanted = new Map<number, { read: boolean; write: boolean }>();
   let readable = new Uint8Array(), writable = new Uint8Array();
 
@@ -183,12 +183,12 @@ function darwinWaiter(target: DarwinTarget): Waiter | number {
     },
     forget: (fd: number): void => void wanted.delete(fd),
     wait(): Promise<number> {
-      const count = Math.max(bell.fd, ...wanted.keys()) + 1;
+      const count = Math.max(wakeup.fd, ...wanted.keys()) + 1;
       // An fd_set is an array of 32-bit words, of any length.
       const size = Math.ceil(count / 32) * 4;
       readable = new Uint8Array(new ArrayBuffer(size));
       writable = new Uint8Array(new ArrayBuffer(size));
-      readable[bell.fd >> 3] |= 1 << (bell.fd & 7);
+      readable[wakeup.fd >> 3] |= 1 << (wakeup.fd & 7);
       for (const [fd, { read, write }] of wanted) {
         if (read) readable[fd >> 3] |= 1 << (fd & 7);
         if (write) writable[fd >> 3] |= 1 << (fd & 7);
@@ -196,20 +196,20 @@ function darwinWaiter(target: DarwinTarget): Waiter | number {
       return libc<DarwinLibc>().selectOffThread(count, readable, writable, null, null);
     },
     wake(): void {
-      bell.trigger();
-      isRinging = true;
+      wakeup.trigger();
+      isWoken = true;
     },
-    // `select` leaves no sure trace of its return. Closing its descriptors would end it too.
+    // Nothing shows that `select` has returned, so this only gives it time to.
     settle: (): void => nap(),
     collect(count: number): number[] {
-      if (isRinging) bell.clear();
-      isRinging = false;
+      if (isWoken) wakeup.clear();
+      isWoken = false;
       if (count < 0) return [];
       const ready = [...wanted.keys()]
         .filter((fd) => (readable[fd >> 3] | writable[fd >> 3]) & 1 << (fd & 7));
       for (const fd of ready) wanted.delete(fd);
       return ready;
     },
-    close: (): void => close(bell.fd),
+    close: (): void => close(wakeup.fd),
   };
 }

@@ -9,7 +9,7 @@ import type { DarwinLibc } from "./symbols.ts";
 
 /** The longest wait for the shell to open the terminal, which takes it a few milliseconds. */
 const ATTACH_MS = 1000;
-const NAP_MS = 0.5;
+const ATTACH_POLL_MS = 0.5;
 
 const EQUALS_SIGN = 0x3d;
 
@@ -26,7 +26,7 @@ export function darwinProcess(target: DarwinTarget): ProcessBackend {
       const end = performance.now() + ATTACH_MS;
       // `getsid` no longer finds a child that has begun to exit.
       while (c.tcgetpgrp(master) === 0 && c.getsid(pid) >= 0 && performance.now() < end) {
-        nap(NAP_MS);
+        nap(ATTACH_POLL_MS);
       }
     },
     exitAwaitsReader: true,

@@ -91,10 +91,10 @@ function usbFirst(a: PortInfo, b: PortInfo): number {
 
 /** A port's node comes before its entry in the registry. This is the longest wait for that. */
 const REGISTER_MS = 1000;
-const LOOK_MS = 20;
+const REGISTER_POLL_MS = 20;
 
-/** One stay of a port, from its plug to its unplug. devfs gives each new node a new inode. */
-interface Stay {
+/** A port from its plug to its unplug. devfs gives each new node a new inode. */
+interface PluggedPort {
   readonly plugId: number;
   readonly deadline: number;
   /** Set once it is to be reported. */
@@ -110,7 +110,7 @@ function watchNodes(target: DarwinTarget, root: string): PortWatch | number {
     close(folder);
     return queue;
   }
-  let stays = new Map<string, Stay>();
+  let plugged = new Map<string, PluggedPort>();
 
   return {
     fd: queue.fd,
@@ -118,24 +118,26 @@ function watchNodes(target: DarwinTarget, root: string): PortWatch | number {
       queue.clear();
       const nodes = callOutNodes(root);
       if (typeof nodes === "number") return nodes;
-      const now = performance.now(), before = stays;
-      stays = new Map();
+      const now = performance.now(), before = plugged;
+      plugged = new Map();
       for (const node of nodes) {
         const status = statusOf(target, toCString(root + node));
         if (typeof status === "number") continue;
         const plugId = status.get(structs.stat.st_ino), known = before.get(node);
-        stays.set(node, known?.plugId === plugId ? known : { plugId, deadline: now + REGISTER_MS });
+        const deadline = now + REGISTER_MS;
+        plugged.set(node, known?.plugId === plugId ? known : { plugId, deadline });
       }
-      // Every new pty is a notice too, so the registry is asked only about new ports.
-      const waiting = [...stays].filter(([, { port }]) => !port);
+      // A new pty in /dev wakes the watch too, so the registry is asked only about new ports.
+      const waiting = [...plugged].filter(([, { port }]) => !port);
       const registered = waiting.length > 0 ? registeredPorts() : undefined;
-      for (const [node, stay] of waiting) {
-        if (registered && !registered.has(node) && now < stay.deadline) continue;
-        stay.port = { path: root + node, ...registered?.get(node) };
+      for (const [node, entry] of waiting) {
+        if (registered && !registered.has(node) && now < entry.deadline) continue;
+        entry.port = { path: root + node, ...registered?.get(node) };
       }
-      const ports = [...stays.values()].flatMap(({ port, plugId }) => port ? { port, plugId } : [])
+      const ports = [...plugged.values()]
+        .flatMap(({ port, plugId }) => port ? { port, plugId } : [])
         .sort((a, b) => usbFirst(a.port, b.port));
-      return { ports, againAt: ports.length < stays.size ? now + LOOK_MS : undefined };
+      return { ports, againAt: ports.length < plugged.size ? now + REGISTER_POLL_MS : undefined };
     },
     close: (): void => [queue.fd, folder].forEach(close),
   };

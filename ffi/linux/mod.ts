@@ -38,7 +38,7 @@ function readProc(path: string): string {
 }
 
 /**
- * Linux spells a standard rate as a code in cflag, and any other as BOTHER in a `termios2`.
+ * Linux encodes a standard rate as a code in cflag, and any other as BOTHER in a `termios2`.
  *
  * libc's speed fields and helpers are never trusted: `speed_t` is a code up to glibc 2.41 and a
  * rate from 2.42. The codes in cflag mean the same to every version.
@@ -127,7 +127,8 @@ function linuxSettings(target: LinuxTarget): SettingsBackend {
   };
 }
 
-const MOST_REPORTS = 256;
+const MAX_EVENTS = 256;
+/** The longest wait for a woken `epoll_wait` to return. */
 const SETTLE_MS = 200;
 
 /** epoll, whose cost does not grow with the number of idle descriptors. */
@@ -135,18 +136,18 @@ function linuxWaiter({ system, structs: { epollEvent } }: LinuxTarget): Waiter |
   const c = libc<LinuxLibc>();
   const epoll = orErrno(c.epoll_create1(system.EPOLL_CLOEXEC));
   if (epoll < 0) return epoll;
-  // Unlike a pipe, this is kept from children in the very call that opens it.
-  const bell = orErrno(c.eventfd(0, system.O_CLOEXEC | system.O_NONBLOCK));
-  const count = Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0);
-  let isRinging = false;
-  const known = new Set<number>();
+  // A write to this ends a wait.
+  const wakeup = orErrno(c.eventfd(0, system.O_CLOEXEC | system.O_NONBLOCK));
+  const one = Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0);
+  let isWoken = false;
+  const registered = new Set<number>();
   const request = new Struct(epollEvent);
-  const reports = new Struct(epollEvent, MOST_REPORTS);
-  const closeAll = (): void => [epoll, bell].filter((fd) => fd >= 0).forEach(close);
-  request.set(epollEvent.events, system.EPOLLIN).set(epollEvent.data, bell);
-  const failure = bell < 0
-    ? bell
-    : orErrno(c.epoll_ctl(epoll, system.EPOLL_CTL_ADD, bell, request.bytes));
+  const events = new Struct(epollEvent, MAX_EVENTS);
+  const closeAll = (): void => [epoll, wakeup].filter((fd) => fd >= 0).forEach(close);
+  request.set(epollEvent.events, system.EPOLLIN).set(epollEvent.data, wakeup);
+  const failure = wakeup < 0
+    ? wakeup
+    : orErrno(c.epoll_ctl(epoll, system.EPOLL_CTL_ADD, wakeup, request.bytes));
   if (failure < 0) {
     closeAll();
     return failure;
@@ -155,34 +156,34 @@ function linuxWaiter({ system, structs: { epollEvent } }: LinuxTarget): Waiter |
   return {
     isLive: true,
     watch(fd: number, read: boolean, write: boolean): number {
-      const events = (read ? system.EPOLLIN : 0) | (write ? system.EPOLLOUT : 0);
-      request.set(epollEvent.events, events | system.EPOLLONESHOT).set(epollEvent.data, fd);
-      const operation = known.has(fd) ? system.EPOLL_CTL_MOD : system.EPOLL_CTL_ADD;
+      const wanted = (read ? system.EPOLLIN : 0) | (write ? system.EPOLLOUT : 0);
+      request.set(epollEvent.events, wanted | system.EPOLLONESHOT).set(epollEvent.data, fd);
+      const operation = registered.has(fd) ? system.EPOLL_CTL_MOD : system.EPOLL_CTL_ADD;
       const result = orErrno(c.epoll_ctl(epoll, operation, fd, request.bytes));
-      if (result === 0) known.add(fd);
+      if (result === 0) registered.add(fd);
       return result;
     },
     forget(fd: number): void {
-      if (known.delete(fd)) c.epoll_ctl(epoll, system.EPOLL_CTL_DEL, fd, request.bytes);
+      if (registered.delete(fd)) c.epoll_ctl(epoll, system.EPOLL_CTL_DEL, fd, request.bytes);
     },
     wait(): Promise<number> {
-      reports.set(epollEvent.events, 0);
-      return c.epollWaitOffThread(epoll, reports.bytes, MOST_REPORTS, -1);
+      events.set(epollEvent.events, 0);
+      return c.epollWaitOffThread(epoll, events.bytes, MAX_EVENTS, -1);
     },
     wake(): void {
-      isRinging = write(bell, count) > 0;
+      isWoken = write(wakeup, one) > 0;
     },
     settle(): void {
       const end = performance.now() + SETTLE_MS;
-      while (reports.get(epollEvent.events) === 0 && performance.now() < end) nap();
+      while (events.get(epollEvent.events) === 0 && performance.now() < end) nap();
     },
-    collect(reported: number): number[] {
-      if (isRinging) read(bell, count);
-      isRinging = false;
+    collect(count: number): number[] {
+      if (isWoken) read(wakeup, one);
+      isWoken = false;
       const ready: number[] = [];
-      for (let i = 0; i < reported; i++) {
-        const fd = reports.get(epollEvent.data, i);
-        if (fd !== bell) ready.push(fd);
+      for (let i = 0; i < count; i++) {
+        const fd = events.get(epollEvent.data, i);
+        if (fd !== wakeup) ready.push(fd);
       }
       return ready;
     },

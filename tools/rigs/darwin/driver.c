@@ -30,7 +30,7 @@ struct pty *port_at(const char *path) {
   char linked[PATH_MAX] = "";
   if (readlink(path, linked, sizeof linked - 1) > 0) path = linked;
   if (strncmp(path, "/dev/cu.", 8) != 0 || !path[8]) return NULL;
-  for (struct pty *pty = ptys; pty < ptys + MOST_PTYS; pty++) {
+  for (struct pty *pty = ptys; pty < ptys + MAX_PTYS; pty++) {
     if (!pty->driver.unplugged && strcmp(pty->port, path + 8) == 0) return pty;
   }
   return NULL;

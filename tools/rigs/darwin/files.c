@@ -110,7 +110,7 @@ struct folder *apple_opendir(const char *path) {
   folder->real = real;
   folder->fd = dup(dirfd(real));
   fcntl(folder->fd, F_SETFD, FD_CLOEXEC);
-  folder->next_name = strcmp(path, "/dev") == 0 ? 0 : 2 * MOST_PTYS;
+  folder->next_name = strcmp(path, "/dev") == 0 ? 0 : 2 * MAX_PTYS;
   return folder;
 }
 
@@ -120,7 +120,7 @@ char *apple_readdir(struct folder *folder) {
   memset(folder->entry, 0xa5, sizeof folder->entry);
   struct dirent *real = readdir(folder->real);
   if (real) return strcpy(name, real->d_name), folder->entry;
-  while (folder->next_name < 2 * MOST_PTYS) {
+  while (folder->next_name < 2 * MAX_PTYS) {
     int at = folder->next_name++;
     struct pty *pty = ptys + at / 2;
     if (!*pty->port || pty->driver.unplugged) continue;
@@ -160,14 +160,14 @@ int apple_select(int count, uint32_t *readable, uint32_t *writable, uint32_t *ex
   }
   bool any = false;
   for (long soon = FIRST_LOOK_US; !any; soon = soon * 2 < LOOK_US ? soon * 2 : LOOK_US) {
-    long patience = looks ? LOOK_US : 0;
+    long timeout_us = looks ? LOOK_US : 0;
     for (int i = 0; i < used; i++) {
       bool is_full = wanted[i] & POLLOUT && behind[i] && !has_room(polled[i].fd, behind[i]);
       polled[i].events = is_full ? wanted[i] & ~POLLOUT : wanted[i];
-      if (is_full) patience = soon;
+      if (is_full) timeout_us = soon;
     }
-    struct timespec limit = {.tv_nsec = patience * 1000};
-    if (ppoll(polled, used, patience ? &limit : NULL, NULL) < 0) return fail(errno);
+    struct timespec limit = {.tv_nsec = timeout_us * 1000};
+    if (ppoll(polled, used, timeout_us ? &limit : NULL, NULL) < 0) return fail(errno);
     for (int i = 0; i < used; i++) {
       struct pty *pty = behind[i];
       if (polled[i].revents & POLLNVAL) return fail(EBADF);

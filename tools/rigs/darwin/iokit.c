@@ -2,7 +2,7 @@
 // that a test sees a leak, and each use of a released, null or wrong object is a fault.
 #include "stand_in.h"
 
-#define MOST_OBJECTS 4096
+#define MAX_OBJECTS 4096
 // As macOS does with a small number, a reference may have its top bit set.
 #define TAG 0x8000000000000001ul
 
@@ -34,13 +34,13 @@ static struct registry {
 
 EXPORT struct registry *rig_registry(void) { return &registry; }
 
-static struct object objects[MOST_OBJECTS];
+static struct object objects[MAX_OBJECTS];
 
 // A handle comes round again only after all others, so that a stale one is found out.
 static uint32_t create(struct object object) {
   static uint32_t last;
-  for (int i = 0; i < MOST_OBJECTS; i++) {
-    last = last % (MOST_OBJECTS - 1) + 1;
+  for (int i = 0; i < MAX_OBJECTS; i++) {
+    last = last % (MAX_OBJECTS - 1) + 1;
     if (objects[last].kind == RELEASED) return registry.live++, objects[last] = object, last;
   }
   abort();
@@ -48,7 +48,7 @@ static uint32_t create(struct object object) {
 
 static struct object *use(uint64_t handle, enum kind first, enum kind last) {
   static struct object nothing;
-  bool is_known = handle < MOST_OBJECTS && objects[handle].kind >= first;
+  bool is_known = handle < MAX_OBJECTS && objects[handle].kind >= first;
   if (is_known && objects[handle].kind <= last) return objects + handle;
   return registry.faults++, nothing = (struct object){0}, &nothing;
 }
@@ -108,7 +108,7 @@ EXPORT int IOKit_IOServiceGetMatchingServices(uint32_t port, uint64_t matching, 
   registry.searches++;
   if (port != 0 || registry.refuses) return kIOReturnNotPermitted;
   bool any = false;
-  for (int i = 0; i < MOST_PTYS; i++) any |= is_registered(ptys + i);
+  for (int i = 0; i < MAX_PTYS; i++) any |= is_registered(ptys + i);
   any &= strcmp(dictionary->text, "IOSerialBSDClient") == 0;
   return *found = any ? create((struct object){ITERATOR}) : 0, 0;
 }
@@ -119,7 +119,7 @@ EXPORT uint32_t IOKit_IOIteratorNext(uint32_t handle) {
     registry.interruptions--;
     iterator->is_invalid = true;
   }
-  while (!iterator->is_invalid && iterator->number < MOST_PTYS) {
+  while (!iterator->is_invalid && iterator->number < MAX_PTYS) {
     long at = iterator->number++;
     if (is_registered(ptys + at)) return create((struct object){ENTRY, at, CLIENT});
   }

@@ -7,7 +7,7 @@
 #include <sys/inotify.h>
 #include <sys/syscall.h>
 
-#define MOST_DESCRIPTORS 65536
+#define MAX_DESCRIPTORS 65536
 
 struct apple_kevent {
   uintptr_t ident;
@@ -23,12 +23,12 @@ PLACED(kevent, flags);
 PLACED(kevent, fflags);
 
 // What each queue was given, by its descriptor. `filter` is 0 until then.
-static struct apple_kevent added[MOST_DESCRIPTORS];
+static struct apple_kevent added[MAX_DESCRIPTORS];
 static int end_of_queues;
 
 EXPORT int apple_kqueue(void) {
   int queue = checked(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
-  if (queue >= MOST_DESCRIPTORS) return close(queue), fail(EMFILE);
+  if (queue >= MAX_DESCRIPTORS) return close(queue), fail(EMFILE);
   if (queue >= end_of_queues) end_of_queues = queue + 1;
   return queue;
 }

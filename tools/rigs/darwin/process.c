@@ -115,7 +115,7 @@ static bool finish_exit(struct pty *pty) {
 
 EXPORT int apple_waitpid(int pid, int *status, int options) {
   if (options != APPLE(WNOHANG)) return fail(EINVAL);
-  for (struct pty *pty = ptys; pty < ptys + MOST_PTYS; pty++) {
+  for (struct pty *pty = ptys; pty < ptys + MAX_PTYS; pty++) {
     if (pty->leader != pid) continue;
     if (kill(pid, 0) == 0 && !(has_exited(pid) && finish_exit(pty))) return 0;
   }

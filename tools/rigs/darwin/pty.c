@@ -12,7 +12,7 @@
 struct pty *ptys;
 
 __attribute__((constructor)) static void share_table(void) {
-  size_t size = MOST_PTYS * sizeof *ptys;
+  size_t size = MAX_PTYS * sizeof *ptys;
   int fd = open(TABLE_PATH, O_RDWR | O_CLOEXEC);
   if (fd < 0 || ftruncate(fd, size) < 0) perror(TABLE_PATH), abort();
   ptys = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
@@ -21,7 +21,7 @@ __attribute__((constructor)) static void share_table(void) {
 }
 
 static struct pty *pty_numbered(dev_t device) {
-  return major(device) == SLAVE_MAJOR && minor(device) < MOST_PTYS ? ptys + minor(device) : NULL;
+  return major(device) == SLAVE_MAJOR && minor(device) < MAX_PTYS ? ptys + minor(device) : NULL;
 }
 
 // The pty behind a master, a slave or /dev/tty.

@@ -88,7 +88,7 @@ struct pty {
   long inode;
 };
 
-#define MOST_PTYS 4096
+#define MAX_PTYS 4096
 
 // numbers.c
 unsigned long to_apple_bits(const struct pair *table, size_t count, unsigned long here);
