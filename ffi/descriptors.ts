@@ -113,12 +113,3 @@ export function terminalPathOf(fd: number): string | undefined {
   const path = slaveOf(fd) ?? pathOf(fd);
   return typeof path === "string" ? path : undefined;
 }
-
-/** A pipe whose ends are non-blocking. A child that starts at this very moment inherits them. */
-export function openPipe(): { output: number; input: number } | number {
-  const ends = new Int32Array(2);
-  const result = retry((c) => c.pipe(ends));
-  if (result < 0) return result;
-  ends.forEach(makePrivate);
-  return { output: ends[0], input: ends[1] };
-}

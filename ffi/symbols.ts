@@ -83,7 +83,6 @@ export function commonSymbols(abi: Abi) {
     // A 64-bit result would be a new BigInt, and allocating can overwrite errno. Counts are capped.
     read: int("i32", "buffer", "usize"),
     write: int("i32", "buffer", "usize"),
-    pipe: int("buffer"),
     flock: int("i32", "i32"),
     tcdrainOffThread: offThread("tcdrain", "i32"),
     pollOffThread: offThread("poll", "buffer", "u32", "i32"),

@@ -3,7 +3,7 @@
 // It relies on these behaviours of Deno:
 // - A normal end and `Deno.exit` fire `unload`. Node's "exit" event follows it at a normal end.
 // - An uncaught error fires `error` or `unhandledrejection`. Unless a listener or a Node handler
-//   takes it, it is then printed with no microtask in between, and no `unload` follows.
+//   takes it, it is then printed, perhaps with no microtask in between, and no `unload` follows.
 // - Listeners run in the order in which they were added, so only the last knows the outcome.
 // - When a Worker ends or `--watch` restarts, the process lives on. Deno then closes its own files
 //   and kills its own children, but knows nothing of what FFI has opened.

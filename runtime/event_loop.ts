@@ -1,16 +1,20 @@
 // Timers, and turns of the event loop.
+//
+// It relies on these behaviours of Deno:
+// - A timer can fire up to 2 ms early, and one of more than 2 ** 31 - 1 ms fires at once.
+// - Microtasks keep the event loop from turning. Calls on another thread mostly let it turn, in far
+//   less time than a timer takes.
 
 import { roundTrip } from "../ffi/libc.ts";
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** A real timer fires at most this early, because it counts in whole milliseconds. */
 const TIMER_SLACK_MS = 2;
 
 /**
- * Calls back once `performance.now()` has reached a time, and returns the way to cancel. A bare
- * timer can fire early, and overflows after 24 days. One that fires far too early is a test's mock,
- * and is believed.
+ * Calls back once `performance.now()` has reached a time, and returns a function that cancels.
+ * A timer that fires far too early is a test's mock, so the time is then taken to have come.
  */
 export function callAt(time: number, callback: () => void): () => void {
   let timer: ReturnType<typeof setTimeout>, isCancelled = false;
@@ -22,8 +26,8 @@ export function callAt(time: number, callback: () => void): () => void {
     else callback();
   };
   const start = (left: number): void => {
-    timer = left > LONGEST_TIMER
-      ? setTimeout(() => start(left - LONGEST_TIMER), LONGEST_TIMER)
+    timer = left > MAX_TIMER_MS
+      ? setTimeout(() => start(left - MAX_TIMER_MS), MAX_TIMER_MS)
       : setTimeout(finish, Math.max(Math.ceil(left), 0));
   };
   start(time - performance.now());
@@ -58,10 +62,10 @@ export const SLICE_MS = 4;
 /** Reading the clock is slow, so it is read only once in this many steps. */
 export const CLOCK_INTERVAL = 16;
 
-/** A result that needs no turn comes within fewer microtasks than this. A turn comes after all. */
+/** If this many microtasks ran before a result arrived, the queue drained, so the loop has turned. */
 const MICROTASKS_BEFORE_TURN = 8;
-/** The most trips to another thread that are made for one turn. */
-const MOST_TRIPS = 1000;
+/** The maximum of trips to another thread that are made for one turn. */
+const MAX_TRIPS = 1000;
 
 let steps = 0;
 let lastTurn = 0;
@@ -95,14 +99,14 @@ function noteTurn(): void {
 
 /** Settles after one turn of the event loop. A timer would take a whole millisecond. */
 export function nextTurn(): Promise<void> {
-  return turn ??= takeTurn(MOST_TRIPS);
+  return turn ??= tripUntilTurn(MAX_TRIPS);
 }
 
-function takeTurn(tripsLeft: number): Promise<void> {
+function tripUntilTurn(tripsLeft: number): Promise<void> {
   return afterOffThread(roundTrip(), (_, hasTurned) => {
-    if (!hasTurned && tripsLeft > 1) return takeTurn(tripsLeft - 1);
+    if (!hasTurned && tripsLeft > 1) return tripUntilTurn(tripsLeft - 1);
     turn = undefined;
-    // In this very step, or a later result could slip in before them.
+    // At once, or a later result could be settled before the delayed ones.
     for (const settle of delayed.splice(0)) settle();
   });
 }

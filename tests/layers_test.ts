@@ -82,7 +82,7 @@ Deno.test("the source keeps to its layers, has no dependency, and reads Deno.bui
   assertEquals(paths.flatMap((path) => faultsOf(path, read(path))), []);
 });
 
-Deno.test("no modules of ffi/ import each other in a circle, even for a type", () => {
+Deno.test("no modules of the core import each other in a circle, even for a type", () => {
   const importsOf = (path: string) =>
     [...Deno.readTextFileSync(new URL(path, ROOT)).matchAll(/^(?:import|\}).*from "(.*)";/gm)]
       .map(([, to]) => new URL(to, new URL(path, ROOT)).href.slice(ROOT.href.length));
@@ -92,7 +92,9 @@ Deno.test("no modules of ffi/ import each other in a circle, even for a type", (
     if (!cleared.has(path)) importsOf(path).forEach((next) => visit(next, [...trail, path]));
     cleared.add(path);
   };
-  for (const path of sources("ffi/")) visit(path, []);
+  for (const folder of ["ffi/", "runtime/", "device/", "terminal/"]) {
+    for (const path of sources(folder)) visit(path, []);
+  }
   assert(cleared.has("ffi/darwin/mod.ts") && cleared.has("ffi/backend/mod.ts"));
 });
 

@@ -35,19 +35,32 @@ for (
   });
 }
 
-Deno.test(needs("with process.title set, a child lives to the exit handlers", native), async () => {
-  using app = script(
-    `import process from "node:process";
+Deno.test(needs("with process.title set, a device is open in exit handlers", native), async () => {
+  using app = script(`
+    import process from "node:process";
+    import { isatty } from "@tty/termios";
+    import { openPty } from "@tty/termios/pty";
+    process.title = "app";
+    const { fd } = openPty().slave;
+    process.on("exit", () => say(isatty(fd)));`);
+  await using session = await Session.running(app);
+  assertEquals(await said(session), true);
+  await assertEnds(session);
+});
+
+Deno.test(needs("with process.title set, a pty's child gets SIGHUP at exit", native), async () => {
+  using folder = tempFolder();
+  const log = folder.write("log", "");
+  using app = script(`
+    import process from "node:process";
     import { spawn } from "@tty/termios/pty";
     process.title = "app";
-    const child = spawn("sleep", ["60"]);
-    process.on("exit", () => say([child.master.fd > 2, process.kill(child.pid, 0)]));
-    process.exit(3);`,
-    ALL,
-  );
+    const line = "trap 'echo hung up >${log}; exit' HUP; echo ready; sleep 60 & wait";
+    await spawn("/bin/sh", ["-c", line]).master.readUntil("ready");
+    Deno.exit(3);`);
   await using session = await Session.running(app);
-  assertEquals(await said(session), [true, true]);
   await assertEnds(session, 3);
+  await until(() => Deno.readTextFileSync(log) === "hung up\n", "the child's own clean-up");
 });
 
 Deno.test(needs("a watcher of its own only delays a titled program's end", native), async () => {
@@ -142,7 +155,7 @@ for (
   const [shell, capture] of Object.entries({
     "bash --norc": "x=$(sh picker)",
     "zsh -f": "x=$(sh picker)",
-    "fish --no-config": "set x (sh picker)",
+    "fish --no-config --private": "set x (sh picker)",
   })
 ) {
   const name = `suspend() in a command substitution does not stop ${shell}`;
@@ -151,7 +164,7 @@ for (
     using folder = tempFolder();
     folder.write("picker", `exec ${shellLine(app)}`);
     await using outer = drive({ command: "dash", args: ["-i"] }, {
-      env: { HOME: folder.path, TERM: "dumb", DENO_DIR: Deno.env.get("DENO_DIR") },
+      env: { HISTFILE: "/dev/null", TERM: "dumb" },
       cwd: folder.path,
     });
     await outer.type(`${shell}\r`);

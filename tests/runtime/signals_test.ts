@@ -1,0 +1,89 @@
+import { linux, notOnRig } from "../support/needs.ts";
+import { assume } from "./bare.ts";
+
+/** The numbers of SIGHUP, SIGINT and SIGTERM, for each that has a handler. */
+const CAUGHT = `const caught = () => {
+  const mask = BigInt("0x" + Deno.readTextFileSync("/proc/self/status").match(/SigCgt:\\s*(\\w+)/)[1]);
+  return [1n, 2n, 15n].filter((signal) => mask >> signal - 1n & 1n).join(" ");
+};`;
+const takesOver = notOnRig("oldest", "its listener takes over only its own signal");
+const threads = notOnRig("oldest", "the timeout needs Deno 2.1");
+
+assume("signals.ts", {
+  "the first listener takes over SIGHUP, SIGINT and SIGTERM, even where ignored": {
+    source:
+      `${CAUGHT} note(caught()); Deno.addSignalListener("SIGWINCH", () => {}); note(caught());`,
+    line: `trap '' HUP; "$@"`,
+    story: ", 1 2 15, status 0",
+    needs: [linux, takesOver],
+  },
+  "the first use of process.stdout adds such a listener": {
+    source: `${CAUGHT} process.stdout.write(""); note(caught());`,
+    story: "1 2 15, status 0",
+    needs: [linux, takesOver],
+  },
+  "a handler is installed only once": {
+    source: `const signal = { parameters: ["i32", "usize"], result: "void" };
+      Deno.addSignalListener("SIGINT", () => {});
+      Deno.dlopen("libc.so.6", { signal }).symbols.signal(2, 0n);
+      Deno.addSignalListener("SIGINT", () => note("heard"));
+      Deno.kill(Deno.pid, "SIGINT");
+      await sleep(30_000);`,
+    story: "status 130",
+    needs: [linux],
+  },
+  "with its listener removed, a signal takes the default action": {
+    source: `const listener = () => note("heard");
+      Deno.addSignalListener("SIGTERM", listener);
+      Deno.removeSignalListener("SIGTERM", listener);
+      Deno.kill(Deno.pid, "SIGTERM");
+      await sleep(30_000);`,
+    story: "status 143",
+  },
+  "all listeners run before any microtask, and nextTick before a zero timer": {
+    source: `Deno.addSignalListener("SIGTERM", () => {
+        queueMicrotask(() => note("microtask"));
+        setTimeout(() => Deno.exit(3));
+      });
+      process.on("SIGTERM", () => (note("listener"), process.nextTick(() => note("tick"))));
+      Deno.kill(Deno.pid, "SIGTERM");
+      await sleep(30_000);`,
+    story: "listener, microtask, tick, status 3",
+  },
+  "a listener does not keep the process alive": {
+    source: `Deno.addSignalListener("SIGTERM", () => {});`,
+    story: "status 0",
+  },
+});
+
+const thread = (body: string) =>
+  `const { Worker } = process.getBuiltinModule("node:worker_threads");
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  const thread = new Worker(\`
+    const { parentPort, workerData: cell } = process.getBuiltinModule("node:worker_threads");
+    const count = () => Atomics.add(cell, 0, 1);
+    ${body}\`, { eval: true, env: {}, workerData: cell });
+  thread.unref();
+  const spinUntil = (count) => { while (Atomics.load(cell, 0) < count); };`;
+
+assume("watchdog.ts", {
+  "a thread starts with no permission, and does not keep the process alive": {
+    source: `${thread("count(); setInterval(() => {}, 1000);")} spinUntil(1); note("started");`,
+    flags: ["--no-prompt"],
+    story: "started, status 0",
+    needs: [threads],
+  },
+  "a thread gets messages and signals while the main one never yields": {
+    source: `${
+      thread(`parentPort.on("message", count); Deno.addSignalListener("SIGTERM", count); count();`)
+    }
+      spinUntil(1);
+      thread.postMessage(0);
+      spinUntil(2);
+      Deno.kill(Deno.pid, "SIGTERM");
+      spinUntil(3);
+      note("heard");`,
+    story: "heard, status 0",
+    needs: [threads],
+  },
+});
