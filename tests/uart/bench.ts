@@ -64,7 +64,16 @@ export async function receive({ id }: Hardware, count: number): Promise<Uint8Arr
 
 export async function plug(): Promise<void> {
   const adapter = { driver: "usb-serial", id: "adapter", chardev: "ftdi", serial: SERIAL_NUMBER };
-  call("monitor", "device_add", { ...adapter, port: "1" });
+  // QEMU frees the last adapter's cable some time after the unplug.
+  await until(() => {
+    try {
+      call("monitor", "device_add", { ...adapter, port: "1" });
+      return true;
+    } catch (error) {
+      if (!String(error).includes("is already in use")) throw error;
+      return false;
+    }
+  }, "QEMU to free the cable");
   await until(() => existsSync(STABLE_PATH), "udev to name the adapter");
   shell("udevadm settle");
 }
