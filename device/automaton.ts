@@ -29,7 +29,7 @@ export interface State {
 
 const EMPTY: Fragment = { first: [], last: [], mayBeEmpty: true };
 const ANY = "[\\s\\S]";
-const MOST_STEPS = 10_000;
+const MAX_CACHED_STEPS = 10_000;
 
 export class Automaton {
   readonly start: State;
@@ -65,7 +65,7 @@ export class Automaton {
       expected = [...new Set(matched.flatMap(({ followers }) => [...followers]))];
     }
     const state = this.#state(expected, accepts);
-    if (this.#stepCount++ < MOST_STEPS) from.steps.set(key, state);
+    if (this.#stepCount++ < MAX_CACHED_STEPS) from.steps.set(key, state);
     return state;
   }
 
@@ -73,7 +73,7 @@ export class Automaton {
     const name = `${accepts} ${expected.map(({ id }) => id).sort()}`;
     const state = this.#states.get(name) ??
       { expected, accepts: accepts || this.#mayBeEmpty, steps: new Map() };
-    if (this.#stepCount < MOST_STEPS) this.#states.set(name, state);
+    if (this.#stepCount < MAX_CACHED_STEPS) this.#states.set(name, state);
     return state;
   }
 

@@ -79,14 +79,6 @@ export class Channel implements Endpoint, AttachedDevice {
     return this.input.pause();
   }
 
-  takeInput(): Uint8Array {
-    return this.input.takeBuffered();
-  }
-
-  unread(bytes: Uint8Array): void {
-    this.input.unread(bytes);
-  }
-
   dropInput(): void {
     this.input.discard();
   }
@@ -103,8 +95,7 @@ export class Channel implements Endpoint, AttachedDevice {
   async #close(): Promise<void> {
     const { fd } = this;
     open.delete(this);
-    this.input.queue.rejectAll();
-    this.input.discard();
+    this.input.close();
     const stalled = !this.output.isUnused && await this.output.finish();
     const released = release(fd);
     if (released) await released;

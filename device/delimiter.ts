@@ -46,7 +46,7 @@ export interface Search {
 
 /** How far a list is searched at first. */
 const FIRST_HORIZON = 256;
-const MOST_COMPILED = 32;
+const MAX_COMPILED = 32;
 
 const encoder = new TextEncoder();
 let decoder: TextDecoder | undefined;
@@ -117,8 +117,15 @@ function firstOf(searches: readonly Search[]): Search {
   };
 }
 
-/** Runs the RegExp only on the stretches of text in which its automaton sees a possible match. */
-function regExpFinder(action: string, end: RegExp): Finder {
+/**
+ * Runs the RegExp only on the stretches of text in which its automaton sees a possible match.
+ * `onMatch` gets the match, and the offset of its first byte.
+ */
+export function regExpFinder(
+  action: string,
+  end: RegExp,
+  onMatch?: (match: RegExpExecArray, offset: number) => void,
+): Finder {
   const { regExp, automaton } = compile(action, end);
   // The automaton has read up to `at`, and no match starts before `start`.
   let state = automaton.start, at = 0, start = 0, mayMatch = state.accepts;
@@ -137,17 +144,14 @@ function regExpFinder(action: string, end: RegExp): Finder {
     }
     if (!found) return undefined;
     if (stop < textEnd && found.index >= text.length - unitsOf(textEnd - stop)) return undefined;
+    onMatch?.(found, offsetAfter(bytes, before, found.index));
     return offsetAfter(bytes, before, regExp.lastIndex);
   };
 
   return (bytes, seen, horizon = Infinity) => {
     if (seen === 0) {
       state = automaton.start;
-      at =
-        start =
-        before =
-        previous =
-          0;
+      [at, start, before, previous] = [0, 0, 0, 0];
       mayMatch = state.accepts;
     }
     for (let size: number; (size = characterSize(bytes, at)) > 0; previous = at, at += size) {
@@ -173,14 +177,14 @@ function regExpFinder(action: string, end: RegExp): Finder {
 }
 
 function compile(action: string, end: RegExp): { regExp: RegExp; automaton: Automaton } {
-  const flags = `${end.flags.replace(/[dgy]/g, "")}g`;
+  const flags = `${end.flags.replace(/[gy]/g, "")}g`;
   const key = `${flags}/${end.source}`;
   if (!compiled.has(key)) {
     const regExp = new RegExp(end.source, flags);
     if (regExp.test("")) {
-      throw new RangeError(`Cannot ${action}: the delimiter ${show(end)} matches empty text`);
+      throw new RangeError(`Cannot ${action}: the pattern ${show(end)} matches empty text`);
     }
-    if (compiled.size >= MOST_COMPILED) compiled.clear();
+    if (compiled.size >= MAX_COMPILED) compiled.clear();
     compiled.set(key, { regExp, automaton: new Automaton(regExp) });
   }
   return compiled.get(key)!;

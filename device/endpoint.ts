@@ -26,6 +26,11 @@ export function readableBytes({ fd, kind }: Endpoint): number {
   return kind === "master" && settings.masterActsOnSlave ? unsentBytes(fd) : unreadBytes(fd);
 }
 
+export function isCanonical(fd: number): boolean {
+  const t = settings.get(fd);
+  return typeof t !== "number" && (t.lflag & target.lflag.ICANON) !== 0;
+}
+
 /** Makes a descriptor non-blocking. If it was not, returns the way to give others their flags back. */
 export function unblock(fd: number): (() => void) | undefined {
   const flags = getFlags(fd);

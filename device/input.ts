@@ -9,10 +9,18 @@ import { getAttributes } from "../posix/attributes.ts";
 import { escapeControls } from "../posix/check.ts";
 import { DisconnectedError, disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Search } from "./delimiter.ts";
-import { type Endpoint, readableBytes, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
+import {
+  type Endpoint,
+  isCanonical,
+  readableBytes,
+  Spinner,
+  unblock,
+  WOULD_BLOCK,
+} from "./endpoint.ts";
 import { FOREGROUND_POLL_MS, isLeftInBackground } from "./foreground.ts";
 import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
 import { ReadBuffer } from "./read_buffer.ts";
+import { TypeAhead } from "./terminal_input.ts";
 
 /** A terminal gives at most 4096 bytes a read. */
 const CHUNK = 4096;
@@ -40,6 +48,8 @@ export class Input {
   readonly #endpoint: Endpoint;
   readonly #buffer = new ReadBuffer();
   readonly #spinner = new Spinner();
+  readonly #isJobControlled: boolean;
+  readonly #typeAhead: TypeAhead | undefined;
   /** While this is above 0, nothing is taken from the system: the terminal is someone else's. */
   #pauses = 0;
   /** The end of input has been read, and the next call has yet to see it. */
@@ -53,6 +63,11 @@ export class Input {
   constructor(endpoint: Endpoint) {
     this.#endpoint = endpoint;
     this.queue = new CallQueue(endpoint, "read");
+    this.#isJobControlled = endpoint.terminal.isControlling && endpoint.kind !== "master";
+    if (endpoint.kind === "master" || endpoint.kind === "port") return;
+    this.#typeAhead = new TypeAhead(endpoint.terminal, (evenIfPending) => {
+      return evenIfPending || this.queue.isIdle ? this.#buffer.clear() : undefined;
+    });
   }
 
   /** The count of bytes in the read buffer. */
@@ -73,6 +88,15 @@ export class Input {
     };
   }
 
+  /** False while it is paused, or the job is in the background. */
+  get mayRead(): boolean {
+    return this.#pauses === 0 && !(this.#isJobControlled && isBackground(this.#endpoint.fd));
+  }
+
+  *untilMayRead(): Steps<void> {
+    while (!this.mayRead) yield this.#pauses > 0 ? PARKED : untilForeground(this.#endpoint.fd);
+  }
+
   unread(bytes: Uint8Array): void {
     this.#buffer.prepend(bytes);
     // When they came is not known, so a silence counts from now.
@@ -80,14 +104,27 @@ export class Input {
     this.queue.retry();
   }
 
-  /** Empties the read buffer, unless a pending call is collecting what is in it. */
-  takeBuffered(): Uint8Array {
-    return this.#buffer.take(this.queue.isIdle ? this.#buffer.length : 0);
+  /** Moves into the read buffer what other devices have read ahead. Says whether there was any. */
+  takeTypeAhead(evenIfPending: boolean): boolean {
+    const { length } = this.#buffer;
+    for (let bytes; (bytes = this.#typeAhead?.take(evenIfPending));) {
+      this.#buffer.room(bytes.length).set(bytes);
+      this.#keep(bytes.length);
+    }
+    return this.#buffer.length > length;
   }
 
+  /** Drops all that the next read would get from the library. */
   discard(): void {
+    this.takeTypeAhead(false);
     this.#buffer.clear();
     this.#isEndPending = false;
+  }
+
+  close(): void {
+    this.queue.rejectAll();
+    this.#typeAhead?.close();
+    this.#buffer.clear();
   }
 
   /** Reads into the buffer all that has come, and serves the pending calls from it. */
@@ -103,7 +140,7 @@ export class Input {
         const pause = this.#fill("read", CHUNK);
         if (pause?.kind !== "more") return pause ?? PARKED;
       }
-      return { kind: "time", until: performance.now() + READ_AHEAD_POLL_MS };
+      return after(READ_AHEAD_POLL_MS);
     });
     return (): void => this.queue.whenIdle(undefined);
   }
@@ -145,10 +182,8 @@ export class Input {
 
   /** Ends once a read would not wait. Bytes stay with the system where it can count them. */
   *poll(action: string): Steps<boolean> {
-    const { fd, terminal } = this.#endpoint;
     while (this.#buffer.length === 0) {
-      const isOurs = this.#pauses === 0 && !(terminal.isControlling && isBackground(fd));
-      if (isOurs && readableBytes(this.#endpoint) > 0) break;
+      if (this.mayRead && readableBytes(this.#endpoint) > 0) break;
       let pause: Pause | null;
       try {
         pause = this.#fill(action, 1);
@@ -257,8 +292,12 @@ export class Input {
   /** Reads more into the buffer. `MORE` if it got some, and `null` at the end of input. */
   #fill(action: string, most: number, stop?: Stop): Pause | null {
     const got = this.#receive(action, this.#buffer.room(most), stop);
-    if (typeof got !== "number") return got;
-    this.#buffer.grow(got);
+    return typeof got === "number" ? this.#keep(got) : got;
+  }
+
+  /** Adds to the read buffer the bytes that were put into its room. */
+  #keep(count: number): Pause {
+    this.#buffer.grow(count);
     this.#lastArrival = performance.now();
     return MORE;
   }
@@ -270,8 +309,8 @@ export class Input {
       return null;
     }
     if (this.#pauses > 0) return PARKED;
-    const { fd, kind, mayBlock, terminal } = this.#endpoint;
-    const isJob = terminal.isControlling && kind !== "master";
+    if (this.takeTypeAhead(false)) return MORE;
+    const { fd, mayBlock, terminal } = this.#endpoint, isJob = this.#isJobControlled;
     // The shell can take the terminal at any moment, and a read would then stop the job with its
     // modes in force. With SIGTTIN ignored, it fails instead.
     const putSignalBack = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
@@ -286,9 +325,7 @@ export class Input {
     this.#expectsBytes = this.#isInBulk = result >= BULK_READ;
     if (result > 0) return result;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
-    if (!isInBackground) return this.#interpret(action, result);
-    const delay = isLeftInBackground(fd) ? FOREGROUND_POLL_MS : 1;
-    return { kind: "time", until: performance.now() + delay };
+    return isInBackground ? untilForeground(fd) : this.#interpret(action, result);
   }
 
   /** Spins for bytes that are likely to be moments away. */
@@ -341,9 +378,12 @@ export class Input {
   }
 }
 
-function isCanonical(fd: number): boolean {
-  const t = settings.get(fd);
-  return typeof t !== "number" && (t.lflag & target.lflag.ICANON) !== 0;
+function after(ms: number): Pause {
+  return { kind: "time", until: performance.now() + ms };
+}
+
+function untilForeground(fd: number): Pause {
+  return after(isLeftInBackground(fd) ? FOREGROUND_POLL_MS : 1);
 }
 
 function endedEarly(action: string, after: string): Error {

@@ -91,7 +91,7 @@ export class CallQueue {
       steps,
       signal: wait?.signal,
       options,
-      promise: promise.catch((error: unknown) => rethrowAtCaller(call, error)),
+      promise: promise.catch(rethrowAtCaller.bind(undefined, action, wait?.signal)),
       resolve,
       reject,
       previous,
@@ -264,7 +264,7 @@ export class CallQueue {
  * stack, and recording a stack at each call would be slow. But in a promise's handler, V8 lists the
  * async functions that await the promise, so only a call that fails has to pay.
  */
-function rethrowAtCaller({ action, signal }: Call, error: unknown): never {
+function rethrowAtCaller(action: string, signal: AbortSignal | undefined, error: unknown): never {
   // An abort's reason, and what a delimiter function throws, are the user's and stay as they are.
   const isOurs = error instanceof Error && error.message.startsWith(`Cannot ${action}: `);
   if (isOurs && error !== signal?.reason) Error.captureStackTrace(error, rethrowAtCaller);

@@ -56,9 +56,10 @@ export class ReadBuffer {
     this.version++;
   }
 
-  clear(): void {
-    this.#drop(this.length);
+  /** Removes all the bytes, and returns them if there were any. */
+  clear(): Uint8Array | undefined {
     this.version++;
+    return this.length > 0 ? this.take(this.length) : undefined;
   }
 
   #drop(count: number): void {

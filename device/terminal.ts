@@ -15,9 +15,6 @@ export interface AttachedDevice {
   dropOutput(): void;
   /** Takes no input from the system until the returned function is called. */
   pause(): () => void;
-  /** Gives up the input in its read buffer, unless a pending read is collecting it. */
-  takeInput(): Uint8Array;
-  unread(bytes: Uint8Array): void;
   dropInput(): void;
 }
 

@@ -1,22 +1,14 @@
 // Who gets a terminal's input when several devices read it: pauses, the input lock and type-ahead.
 //
-// Pauses and the lock reach the devices of every copy of the library. Type-ahead stays in this one.
+// All three reach the devices of every copy of the library.
 
-import { type LockRequest, type Reader, shared } from "../runtime/shared.ts";
+import { type LockRequest, type Reader, shared, singleton } from "../runtime/shared.ts";
 import type { AttachedDevice, Terminal } from "./terminal.ts";
 
-/** A device's claim to all the input of its terminal. */
-export interface InputLock {
-  /** False until the earlier claims are released. The device's reads are then retried. */
-  readonly isHeld: boolean;
-  release(): void;
-}
+/** Empties a device's read buffer. A pending call usually keeps the bytes that it is collecting. */
+type Source = (evenIfPending: boolean) => Uint8Array | undefined;
 
 const readerOf = new WeakMap<AttachedDevice, Reader>();
-/** This copy's requests for a lock, oldest first. */
-const requesters = new Map<LockRequest, AttachedDevice>();
-/** Input that was given back while no other device was open, by the terminal's id. */
-const typeAhead = new Map<string, Uint8Array>();
 
 /** Takes note of a device that reads its terminal. Returns a function that forgets it. */
 export function addReader(device: AttachedDevice): () => void {
@@ -25,8 +17,6 @@ export function addReader(device: AttachedDevice): () => void {
   readerOf.set(device, reader);
   shared().readers.add(reader);
   holderOf(id)?.enforce();
-  const bytes = typeAhead.get(id);
-  if (typeAhead.delete(id)) device.unread(bytes!);
   return (): void => void shared().readers.delete(reader);
 }
 
@@ -36,8 +26,11 @@ export function pauseReaders(isChosen: (reader: Reader) => boolean): () => void 
   return (): void => resumes.forEach((resume) => resume());
 }
 
-/** Gives a device all the input of its terminal, once those who asked earlier are done. */
-export function lockInput(device: AttachedDevice): InputLock {
+/**
+ * Gives a device all the input of its terminal, by pausing the others. Until earlier locks are
+ * released, it is paused itself. Returns a function that releases the lock, to be called once.
+ */
+export function lockInput(device: AttachedDevice): () => void {
   const { id } = device.terminal, { locks } = shared();
   let resumeOthers: (() => void) | undefined;
   const request: LockRequest = {
@@ -51,18 +44,11 @@ export function lockInput(device: AttachedDevice): InputLock {
     },
   };
   locks.push(request);
-  requesters.set(request, device);
   holderOf(id)!.enforce();
-  return {
-    get isHeld(): boolean {
-      return holderOf(id) === request;
-    },
-    release(): void {
-      if (!requesters.delete(request)) return;
-      locks.splice(locks.indexOf(request), 1);
-      holderOf(id)?.enforce();
-      resumeOthers?.();
-    },
+  return (): void => {
+    locks.splice(locks.indexOf(request), 1);
+    holderOf(id)?.enforce();
+    resumeOthers?.();
   };
 }
 
@@ -70,22 +56,47 @@ function holderOf(id: string): LockRequest | undefined {
   return shared().locks.find(({ terminal }) => terminal === id);
 }
 
-/** Moves into one device the input that the others have read ahead. */
-export function gatherInput(into: AttachedDevice): void {
-  for (const device of into.terminal.slaves) if (device !== into) into.unread(device.takeInput());
-}
+/**
+ * What one device has read ahead goes to whichever device of that terminal reads next. On the user's
+ * terminal, that holds even after the first is closed.
+ */
+export class TypeAhead {
+  readonly #terminal: Terminal;
+  readonly #own: Source;
+  readonly #sources: Set<Source>;
 
-/** Keeps input that a device does not want for whoever reads its terminal next. */
-export function giveBackInput(from: AttachedDevice, bytes: Uint8Array): void {
-  if (bytes.length === 0) return;
-  const { id, slaves } = from.terminal;
-  const next = [...requesters.values(), ...slaves].find((d) => d !== from && d.terminal.id === id);
-  if (next) next.unread(bytes);
-  else typeAhead.set(id, bytes);
+  constructor(terminal: Terminal, own: Source) {
+    this.#terminal = terminal;
+    this.#own = own;
+    this.#sources = sourcesOf(terminal).add(own);
+  }
+
+  /** Takes what another device has read ahead, if any has. */
+  take(evenIfPending: boolean): Uint8Array | undefined {
+    for (const source of this.#sources) {
+      const bytes = source === this.#own ? undefined : source(evenIfPending);
+      if (bytes) return bytes;
+    }
+    return undefined;
+  }
+
+  close(): void {
+    const sources = this.#sources, bytes = this.#own(true);
+    sources.delete(this.#own);
+    if (!bytes || !this.#terminal.isUsers) return;
+    sources.add(function leftOver(): Uint8Array {
+      sources.delete(leftOver);
+      return bytes;
+    });
+  }
 }
 
 /** Drops the input that the library has read ahead. */
 export function dropHeldInput(terminal: Terminal): void {
-  typeAhead.delete(terminal.id);
+  for (const source of sourcesOf(terminal)) source(true);
   for (const device of terminal.slaves) device.dropInput();
+}
+
+function sourcesOf({ id }: Terminal): Set<Source> {
+  return singleton(`type-ahead of ${id}`, () => new Set());
 }

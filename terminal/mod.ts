@@ -20,5 +20,6 @@ export { type GuardOptions, restoreOnSignals } from "./guard.ts";
 export { handOver, type HandOverOptions } from "./hand_over.ts";
 export { cbreak, enterMode, type Mode, type ModeOptions, noEcho, raw } from "./modes.ts";
 export { type PasswordOptions, readPassword } from "./password.ts";
+export { query } from "./query.ts";
 export { watchSize, type WatchSizeOptions } from "./size.ts";
 export { suspend } from "./suspend.ts";

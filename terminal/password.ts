@@ -1,14 +1,8 @@
 // Asking for a password.
 
 import type { Channel } from "../device/channel.ts";
-import { PARKED, type Steps } from "../device/queue.ts";
-import {
-  dropHeldInput,
-  gatherInput,
-  giveBackInput,
-  type InputLock,
-  lockInput,
-} from "../device/terminal_input.ts";
+import type { Steps } from "../device/queue.ts";
+import { dropHeldInput, lockInput } from "../device/terminal_input.ts";
 import { checkWait, isTimeout, timeoutError, type Wait } from "../device/wait.ts";
 import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
@@ -81,12 +75,11 @@ async function ask(prompt: string, editor: LineEditor, when: number, wait: Wait)
   const channel = openUsersChannel();
   const { terminal, input } = channel;
   const run = limitedBy(wait, channel);
-  const lock = lockInput(channel);
+  const unlock = lockInput(channel);
   let mode: Mode | undefined, command: Command | undefined;
   try {
-    if (!lock.isHeld) await run(untilHeld(lock));
+    if (!input.mayRead) await run(input.untilMayRead());
     if (when === target.other.TCSAFLUSH) dropHeldInput(terminal);
-    gatherInput(channel);
     const { OPOST, ONLCR } = target.oflag;
     const translates = (~getAttributes(ACTION, channel.fd).oflag & (OPOST | ONLCR)) === 0;
     const current = mode = startMode(channel.fd, {
@@ -112,11 +105,11 @@ async function ask(prompt: string, editor: LineEditor, when: number, wait: Wait)
     return command = "end";
   } finally {
     if (mode && command !== "enter" && command !== "end") await dropInput(channel);
-    else giveBackInput(channel, Uint8Array.from([...editor.rest, ...input.takeBuffered()]));
+    else input.unread(Uint8Array.from(editor.rest));
     try {
       mode?.restore();
     } finally {
-      lock.release();
+      unlock();
       await channel.close();
     }
   }
@@ -132,10 +125,6 @@ function limitedBy(wait: Wait, { input }: Channel): <T>(steps: Steps<T>) => Prom
       throw isTimeout(error, signal) ? timeoutError(ACTION, timeout) : error;
     });
   };
-}
-
-function* untilHeld(lock: InputLock): Steps<void> {
-  while (!lock.isHeld) yield PARKED;
 }
 
 function hideKeys(t: Termios): void {

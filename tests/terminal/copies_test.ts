@@ -75,7 +75,7 @@ Deno.test("the shared record has the names of version 1", async () => {
   const { openChannels } = await import("../../device/channel.ts");
   await using pty = openPty();
   using _ = raw(pty.slave);
-  const lock = lockInput([...openChannels].find(({ isMaster }) => !isMaster)!);
+  const unlock = lockInput([...openChannels].find(({ isMaster }) => !isMaster)!);
   const record = Reflect.get(globalThis, Symbol.for("@tty/termios/shared"));
   const names = (holder: object) => Object.keys(holder).join(" ");
   const [mode] = record.modes;
@@ -90,5 +90,5 @@ Deno.test("the shared record has the names of version 1", async () => {
   assertEquals(names(mode.inForce), "fd base settings sequence");
   const ofModes = ["terminal", "suspensions", "enter", "leave", "rebase"];
   assertEquals(ofModes.filter((name) => name in mode), ofModes);
-  lock.release();
+  unlock();
 });
