@@ -19,7 +19,8 @@ for (
   })
 ) {
   Deno.test(needs(`readline that is ${name} leaves line editing on`, native), async () => {
-    using app = script(`
+    using app = script(
+      `
       import { createInterface } from "node:readline";
       import process from "node:process";
       let lines;
@@ -28,7 +29,9 @@ for (
       const mode = raw();
       ${steps}
       ready();
-      await stay();`);
+      await stay();`,
+      ALL,
+    );
     await using session = await Session.running(app);
     await session.pid();
     session.assertRestored();
