@@ -106,7 +106,7 @@ export class Channel implements Endpoint, AttachedDevice {
       this.#forgetCleanup();
       this.#beforeClose?.();
       // The last close of real hardware can sleep, even on a non-blocking descriptor.
-      if (this.isMaster || getModemLines(fd) < 0) close(fd);
+      if (this.isMaster || (!stalled && getModemLines(fd) < 0)) close(fd);
       else await settlesWithin(closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
     }
     // The calls that this rejected settle first.

@@ -54,7 +54,7 @@ const LEAVING: Readonly<Record<Reason, Leaving>> = {
 export const ENTER = "enter the mode";
 const LEAVE = "leave the mode";
 const STANDARD_STREAMS = 3;
-const { TCIFLUSH, TCSANOW } = target.other;
+const { TCIFLUSH, TCSAFLUSH, TCSANOW } = target.other;
 
 /** What leaving calls. It must work even if the program has given up its permission by then. */
 const FOR_LEAVING = ["close", "getpgrp", "sigaction", "tcflush", "tcgetpgrp", "tcsetattr"] as const;
@@ -160,6 +160,7 @@ export class ModeState implements SharedMode {
     const wanted = this.#settings ?? edited(ENTER, base, edit);
     if (terminal.isStdin) beforeStdinMode();
     setVerified(ENTER, callersFd, when, wanted, current);
+    if (when === TCSAFLUSH) dropHeldInput(terminal);
     if (enter && !this.#isSilent) {
       flushWrites(terminal, fd);
       const result = writeSequence(terminal, fd, enter);

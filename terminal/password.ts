@@ -2,7 +2,7 @@
 
 import type { Channel } from "../device/channel.ts";
 import type { Steps } from "../device/queue.ts";
-import { dropHeldInput, lockInput } from "../device/terminal_input.ts";
+import { lockInput } from "../device/terminal_input.ts";
 import { checkWait, isTimeout, timeoutError, type Wait } from "../device/wait.ts";
 import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
@@ -73,13 +73,12 @@ export async function readPassword(prompt: string, options?: PasswordOptions): P
 
 async function ask(prompt: string, editor: LineEditor, when: number, wait: Wait): Promise<Command> {
   const channel = openUsersChannel();
-  const { terminal, input } = channel;
+  const { input } = channel;
   const run = limitedBy(wait, channel);
   const unlock = lockInput(channel);
   let mode: Mode | undefined, command: Command | undefined;
   try {
     if (!input.mayRead) await run(input.untilMayRead());
-    if (when === target.other.TCSAFLUSH) dropHeldInput(terminal);
     const { OPOST, ONLCR } = target.oflag;
     const translates = (~getAttributes(ACTION, channel.fd).oflag & (OPOST | ONLCR)) === 0;
     const current = mode = startMode(channel.fd, {

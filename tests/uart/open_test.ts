@@ -72,3 +72,15 @@ for (
     }
   });
 }
+
+guestTest("timers run while a gadget's port, whose host does not read, is closed", async () => {
+  await using board = await plugGadget("board");
+  const hung = await openSerial(GADGET, OPTIONS);
+  await assertRejects(() => hung.write(new Uint8Array(100_000), { timeout: 100 }), DOMException);
+  await hung.close();
+  await assertRejects(() => waitForPort(GADGET, OPTIONS, { timeout: 0 }), DOMException, "closing");
+
+  // The close ends once the host reads.
+  await using _host = await openSerial(board.paths[0], OPTIONS);
+  await using _again = await openSerial(GADGET, OPTIONS);
+});
