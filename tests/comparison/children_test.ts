@@ -1,6 +1,6 @@
 // Programs that start other programs.
 import { dash, linux } from "../support/needs.ts";
-import { answer, compare, IN_MODE, NEEDS_GUARD } from "./compare.ts";
+import { ALL_SETUPS, answer, compare, NEEDS_GUARD } from "./compare.ts";
 
 /** No shell stands in between, since a shell resets the signal mask. */
 const SHOW_INHERITANCE = `
@@ -39,7 +39,8 @@ compare({
     story: "SIGINT, status 0",
   },
   "Ctrl-C while it waits for a child": {
-    source: `ready(); await sh("echo working; exec sleep 60"); note("went on");`,
+    // Under any signal listener, the child's end may be seen before the signal.
+    source: `idle(); await sh("echo working; exec sleep 60");`,
     action: answer(["working", "\x03"]),
     story: "status 130",
     limits: [NEEDS_GUARD],
@@ -64,7 +65,7 @@ compare({
     action: answer(["editing", "\x03"]),
     story: "status 130",
     // In a hand-over the key is the child's, as under system(3).
-    limits: [{ setups: ["after a mode", ...IN_MODE], story: "went on, status 0" }],
+    limits: [{ setups: ALL_SETUPS, story: "went on, status 0" }],
   },
   "Ctrl-Z in an editor that spawnSync started": {
     source: `import { spawnSync } from "node:child_process";

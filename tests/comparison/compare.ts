@@ -3,13 +3,18 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { denoRun } from "../support/deno.ts";
 import { tempFolder } from "../support/folder.ts";
-import { native, type Need, needs } from "../support/needs.ts";
+import { native, type Need, needs, RIG } from "../support/needs.ts";
 import { count, Session } from "../terminal/fixtures/session.ts";
 
-export const GUARDED = ["guarded"] as const;
+export const GUARDED = ["guarded", "guarded with a timeout"] as const;
 export const IN_MODE = ["in a mode", ...GUARDED] as const;
-export const SETUPS = ["after a mode", ...IN_MODE] as const;
-type Setup = typeof SETUPS[number];
+export const ALL_SETUPS = ["after a mode", ...IN_MODE] as const;
+type Setup = typeof ALL_SETUPS[number];
+
+/** The timeout needs Deno 2.1, and a thread that neither the stand-in libc nor the emulator serves. */
+const SETUPS = ALL_SETUPS.filter((setup) =>
+  setup !== "guarded with a timeout" || !["oldest", "darwin", "arm64"].includes(RIG)
+);
 
 export interface Outcome {
   /** The program's notes, the errors that stay visible, and the status, joined by commas. */
@@ -22,8 +27,9 @@ export interface Outcome {
 export type Action = (session: Session, pid: number) => Promise<unknown>;
 
 /** A difference from Deno alone that docs/terminal.md states. It is asserted like any result. */
-export interface Limit extends Partial<Outcome> {
+export interface Limit extends Partial<Omit<Outcome, "story">> {
   setups: readonly Setup[];
+  story?: string | RegExp;
   /** In place of the program's. */
   action?: Action;
 }
@@ -55,6 +61,14 @@ export const NEEDS_GUARD: Limit = {
 
 /** An ending that fires no event gets its settings back, but not `leave`. */
 export const NO_EVENT: Limit = { setups: IN_MODE, screen: "alternate" };
+
+/** The guard needs the event loop, so without a timeout only SIGKILL ends a stuck program. */
+export const NEEDS_TIMEOUT: Limit = {
+  ...NEEDS_GUARD,
+  setups: ["guarded"],
+  action: (_, pid) => Promise.resolve(Deno.kill(pid, "SIGKILL")),
+  story: "status 137",
+};
 
 export const press = (keys: string): Action => (session) => session.type(keys);
 export const send = (signal: Deno.Signal): Action => (_, pid) =>
@@ -95,8 +109,9 @@ function limitOf({ limits = [] }: Program, setup?: Setup): Limit | undefined {
 }
 
 function expected(alone: Outcome, ours: Outcome, limit: Limit | undefined): Outcome {
+  const { story = alone.story } = limit ?? {};
   return {
-    story: limit?.story ?? alone.story,
+    story: story instanceof RegExp && story.test(ours.story) ? ours.story : String(story),
     // Where Deno alone leaves the settings changed, we may do either.
     settings: limit?.settings ?? (alone.settings === "changed" ? ours.settings : "restored"),
     screen: limit?.screen ?? "restored",

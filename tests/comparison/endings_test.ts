@@ -1,5 +1,14 @@
 // The ways in which a Deno program ends.
-import { compare, GUARDED, IN_MODE, NEEDS_GUARD, NO_EVENT, press, send } from "./compare.ts";
+import {
+  compare,
+  GUARDED,
+  IN_MODE,
+  NEEDS_GUARD,
+  NEEDS_TIMEOUT,
+  NO_EVENT,
+  press,
+  send,
+} from "./compare.ts";
 
 const CLEANS_UP = `addEventListener("unload", () => note("unload"));`;
 
@@ -86,6 +95,12 @@ compare({
     story: "status 143",
     limits: [NEEDS_GUARD],
   },
+  "Ctrl-C in an endless loop": {
+    source: "ready(); while (true);",
+    action: press("\x03"),
+    story: "status 130",
+    limits: [NEEDS_GUARD, NEEDS_TIMEOUT],
+  },
   "SIGKILL": {
     source: "idle();",
     action: send("SIGKILL"),
@@ -95,7 +110,8 @@ compare({
   "a signal to itself, as its last act": {
     source: `Deno.kill(Deno.pid, "SIGINT");`,
     story: "status 130",
-    limits: [NEEDS_GUARD],
+    // Any listener misses a signal if the event loop never turns again.
+    limits: [NEEDS_GUARD, { setups: GUARDED, story: /^status (0|130)$/ }],
   },
   "a listener that cleans up and exits": {
     source: `${CLEANS_UP}

@@ -1,6 +1,6 @@
 // Programs in pipelines, in the background and under nohup.
 import { dash, linux, program } from "../support/needs.ts";
-import { compare, NEEDS_GUARD, press } from "./compare.ts";
+import { ALL_SETUPS, compare, NEEDS_GUARD, press } from "./compare.ts";
 
 /** A script for a shell with job control. dash repairs no terminal. */
 const withJobs = (script: string) => `dash -mc '${script}' dash "$@"`;
@@ -95,9 +95,12 @@ compare({
       const work = setInterval(() => {}, 1000);
       Deno.addSignalListener("SIGCONT", () => clearInterval(work));
       ready();`,
-    line: withJobs(`"$@"; echo "{stopped}"; bg >/dev/null; wait %1`),
+    line: withJobs(`"$@"; echo "{stopped}"; bg >/dev/null; wait %1; code=$?
+      [ $code -gt 128 ] || exit $code; echo "{stopped again}"; fg >/dev/null`),
     action: press("\x1a"),
     story: "stopped, status 3",
+    // Deno's exit hook sets the terminal, as it does after any `setRaw`.
+    limits: [{ setups: ALL_SETUPS, story: "stopped, stopped again, status 3" }],
     needs: [dash],
   },
   "Ctrl-Z and kill": {

@@ -41,6 +41,7 @@ compare({
     source: `process.on("unhandledRejection", (error) => { throw error; });
       setTimeout(() => Promise.reject(new Error("no")));`,
     story: "error, status 1",
+    limits: [NO_EVENT],
   },
   "a SIGINT handler that exits": {
     source: `${ON_EXIT} process.on("SIGINT", () => process.exit(2)); idle();`,

@@ -84,10 +84,10 @@ compare({
     action: answer(["Sure? ", "\x03"]),
     story: "status 130",
     limits: [NEEDS_GUARD, {
-      // The guard needs the event loop.
+      // The guard needs the event loop, which may not turn again before the end.
       setups: ["guarded"],
       action: answer(["Sure? ", "\x03y\r"]),
-      story: "true, status 130",
+      story: /^true, status (0|130)$/,
     }],
   },
 });
