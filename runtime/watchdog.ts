@@ -6,7 +6,7 @@
 // - After `unref` it does not keep the process alive, as a web Worker would.
 
 import { nap } from "../ffi/libc.ts";
-import { openRescue, rescueConstants, type RescueStep, rescueStep } from "../ffi/rescue.ts";
+import { openRescue, rescueConstants, type RescueStep, rescueStep } from "../ffi/runtime.ts";
 import { SIGNALS } from "../ffi/signals.ts";
 import { asDenoRaw, originalStdinSettings } from "./deno_raw.ts";
 import { builtinModule } from "./endings.ts";
@@ -90,6 +90,7 @@ export function startWatchdog(
       thread.postMessage(null);
       // Until its listeners are gone, they would swallow a signal.
       Atomics.wait(cell, 0, STATES.watching, HANDSHAKE_MS);
+      notice();
       thread.terminate();
       for (const remove of removers) remove();
     },

@@ -111,13 +111,17 @@ function enterWaiting(terminal: string): void {
 
 /** Polls for as long as a mode waits for the foreground, and tells the observers. */
 function afterChange(): void {
-  if (foregroundTimer !== undefined) clearTimeout(foregroundTimer);
-  foregroundTimer = undefined;
-  const id = shared().modes.find((m) => isWaiting(m) && new Terminal(m.terminal).isControlling)
-    ?.terminal;
-  if (id !== undefined) {
-    foregroundTimer = setTimeout(() => enterWaiting(id), FOREGROUND_POLL_MS);
+  const waiting = shared().modes
+    .find((mode) => isWaiting(mode) && new Terminal(mode.terminal).isControlling);
+  if (waiting && foregroundTimer === undefined) {
+    foregroundTimer = setTimeout(() => {
+      foregroundTimer = undefined;
+      enterWaiting(waiting.terminal);
+    }, FOREGROUND_POLL_MS);
     Deno.unrefTimer(foregroundTimer);
+  } else if (!waiting && foregroundTimer !== undefined) {
+    clearTimeout(foregroundTimer);
+    foregroundTimer = undefined;
   }
   for (const observer of allObservers()) observer();
 }
