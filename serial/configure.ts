@@ -12,23 +12,13 @@ import {
   setRs485,
   setSignals,
 } from "./driver.ts";
-import { setLine } from "./line.ts";
-import type { SerialChanges } from "./options.ts";
+import { type Changes, setLine } from "./line.ts";
 
 const { TCSANOW } = target.other;
 const OUTPUTS = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
 
-/**
- * Applies checked options to the settings `before`. If one option fails, the others are undone.
- * `prepare` is given at the open, and edits the settings first.
- */
-export function applyOptions(
-  action: string,
-  on: Port,
-  before: Termios,
-  changes: SerialChanges,
-  prepare?: (t: Termios) => void,
-): void {
+/** Applies changes to the settings `before`. If one fails, the others are undone. */
+export function applyOptions(action: string, on: Port, before: Termios, changes: Changes): void {
   const { fd } = on;
   const { baud, format, flow, hangupOnClose, dtr, rts, rs485, lowLatency, strict = true } = changes;
   const undo: (() => void)[] = [];
@@ -37,10 +27,10 @@ export function applyOptions(
     if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
   };
   // Going to a rate of 0, or back from it, moves the lines too. An open has moved them already.
-  if (!prepare && (baud === 0 || before.ospeed === 0)) noteLines();
+  if (!changes.isOpening && (baud === 0 || before.ospeed === 0)) noteLines();
   try {
     if ((baud ?? format ?? flow ?? hangupOnClose) !== undefined) {
-      setLine(action, on, before, changes, prepare);
+      setLine(action, on, before, changes);
       undo.push(() => settings.set(fd, TCSANOW, before));
     }
     const setsLines = dtr !== undefined || rts !== undefined;

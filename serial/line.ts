@@ -14,25 +14,28 @@ import {
 import { SettingsRejectedError, terminalError } from "../posix/errors.ts";
 import { copyTermios } from "../posix/termios.ts";
 import { LACKING, type Port } from "./driver.ts";
-import { applyFraming, possibleFormat, settingsOf, withLineOf } from "./framing.ts";
+import {
+  applyFraming,
+  makeTransparent,
+  possibleFormat,
+  settingsOf,
+  withLineOf,
+} from "./framing.ts";
 import type { SerialChanges } from "./options.ts";
 
 const { TCSANOW } = target.other;
 
-/** Writes `before` as edited by `prepare` and `changes`. If it throws, the port has `before`. */
-export function setLine(
-  action: string,
-  on: Port,
-  before: Termios,
-  changes: SerialChanges,
-  prepare?: (t: Termios) => void,
-): void {
+/** Checked options. At the open, the port is also made raw. */
+export type Changes = SerialChanges & { isOpening?: boolean };
+
+/** Writes `before` as edited by `changes`. If it throws, the port has `before`. */
+export function setLine(action: string, on: Port, before: Termios, changes: Changes): void {
   const { fd, path } = on;
   const strict = changes.strict !== false && !serial.isPty(fd);
   const { baud, flow, hangupOnClose } = changes;
   const format = changes.format && possibleFormat(action, path, changes.format, strict);
   const wanted = copyTermios(before);
-  prepare?.(wanted);
+  if (changes.isOpening) makeTransparent(wanted);
   applyFraming(wanted, { baud, format, flow, hangupOnClose });
   try {
     const result = settings.set(fd, TCSANOW, wanted);

@@ -11,7 +11,7 @@ import { onRuntimeEnd } from "../runtime/endings.ts";
 import { Break } from "./break.ts";
 import { applyOptions } from "./configure.ts";
 import { countersOf, type Port } from "./driver.ts";
-import { makeTransparent } from "./framing.ts";
+import type { Changes } from "./line.ts";
 import { checkNotExcluded, lock } from "./lock.ts";
 import type { SerialChanges } from "./options.ts";
 
@@ -30,7 +30,7 @@ export class PortState {
    */
   constructor(action: string, on: Port, found: Termios, options: SerialChanges) {
     if (!options.exclusive) checkNotExcluded(action, on);
-    this.#apply(action, on, found, options, makeTransparent);
+    this.#apply(action, on, found, { ...options, isOpening: true });
 
     const { fd, path } = on;
     this.countersAtOpen = countersOf(fd);
@@ -61,18 +61,12 @@ export class PortState {
     }
   }
 
-  #apply(
-    action: string,
-    on: Port,
-    before: Termios,
-    changes: SerialChanges,
-    prepare?: (t: Termios) => void,
-  ): void {
+  #apply(action: string, on: Port, before: Termios, changes: Changes): void {
     const { exclusive, strict = this.strict } = changes;
     const wasLocked = this.#holdLocks !== undefined;
     if (exclusive) this.#holdLocks ??= lock(action, on);
     try {
-      applyOptions(action, on, before, { ...changes, strict }, prepare);
+      applyOptions(action, on, before, { ...changes, strict });
     } catch (error) {
       if (!wasLocked) this.#unlock();
       throw error;
