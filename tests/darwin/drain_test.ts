@@ -6,6 +6,7 @@ import { openSerial } from "../../serial/mod.ts";
 import { stty } from "../../stty/mod.ts";
 import { raw } from "../../terminal/mod.ts";
 import { PATIENCE_MS, until, within } from "../support/deadline.ts";
+import { watchLibc } from "../support/libc.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
 import { LINES, plugIn, text } from "./rig.ts";
 
@@ -82,6 +83,20 @@ Deno.test("while XOFF holds a drain, other requests fail at once, and work again
   wire.driver.stalled = 0;
   await drained;
   assertEquals([port.settings.baud, wire.driver.lockWaits], [9600, 0]);
+});
+
+Deno.test("on a port, tcdrain and each when reach libc", async () => {
+  await using wire = await plugIn();
+  await using port = await openSerial(wire.path, { baud: 9600 });
+  const whens = [termios.TCSANOW, TCSADRAIN, TCSAFLUSH];
+  {
+    using set = watchLibc("tcsetattr");
+    for (const when of whens) termios.tcsetattr(port, when, termios.tcgetattr(port));
+    assertEquals(set.calls.map((args) => args[1]), whens);
+  }
+  using drain = watchLibc("tcdrain");
+  termios.tcdrain(port);
+  assertEquals(drain.calls, [[port.fd]]);
 });
 
 type Slave = ReturnType<typeof openPty>["slave"];

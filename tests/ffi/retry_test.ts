@@ -25,7 +25,10 @@ const C_FUNCTIONS: Record<string, string> = {
 /** These fail on a terminal that is not the controlling one, so their last attempt is made up. */
 const JOB_CONTROL = ["tcgetpgrp", "tcsetpgrp", "tcgetsid"];
 
-for (const name of Object.keys(CALLS).filter((name) => name !== "ttyname")) {
+// On macOS, `tcdrain` of a pty does not reach libc.
+const LEFT_OUT = target.os === "darwin" ? ["ttyname", "tcdrain"] : ["ttyname"];
+
+for (const name of Object.keys(CALLS).filter((name) => !LEFT_OUT.includes(name))) {
   Deno.test(`${name} tries again for as long as libc says EINTR`, async () => {
     await using pty = openPty();
     const cFunction = C_FUNCTIONS[name] ?? name;

@@ -11,7 +11,7 @@ import { CALLS } from "./fixtures/calls.ts";
 import * as termios from "../../mod.ts";
 
 const { DisconnectedError, NotATerminalError, PortBusyError, SettingsRejectedError } = termios;
-const { isatty, tcdrain, tcgetattr, TermiosError } = termios;
+const { isatty, tcgetattr, TermiosError } = termios;
 
 const NEVER_OPENED = 2 ** 31 - 1;
 const SYSCALLS: Record<string, string> = {
@@ -95,16 +95,16 @@ Deno.test("a driver's ENXIO or ENODEV is a disconnection, and its bare EIO is no
   await using pty = openPty();
   const kinds = { ENXIO: DisconnectedError, ENODEV: DisconnectedError, EIO: TermiosError };
   for (const [code, Kind] of Object.entries(kinds)) {
-    using _ = replaceInLibc({ tcdrain: () => failWith(target.errno[code as keyof typeof kinds]) });
-    assertEquals(failure(() => tcdrain(pty.slave), Kind).code, code);
+    using _ = replaceInLibc({ tcflush: () => failWith(target.errno[code as keyof typeof kinds]) });
+    assertEquals(failure(() => CALLS.tcflush(pty.slave), Kind).code, code);
   }
 });
 
 Deno.test("an error number with no name keeps its number and libc's words", async () => {
   await using pty = openPty();
   const EDOM = 33;
-  using _ = replaceInLibc({ tcdrain: () => failWith(EDOM) });
-  const { code, errno, message } = failure(() => tcdrain(pty.slave), TermiosError);
+  using _ = replaceInLibc({ tcflush: () => failWith(EDOM) });
+  const { code, errno, message } = failure(() => CALLS.tcflush(pty.slave), TermiosError);
   assertEquals([code, errno], ["UNKNOWN", EDOM]);
   assertStringIncludes(message, "out of domain");
 });

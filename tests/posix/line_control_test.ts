@@ -54,15 +54,19 @@ for (const [name, when] of Object.entries({ TCSANOW, TCSADRAIN, TCSAFLUSH })) {
 }
 
 // A Linux pty drains at once, so only the call shows whether it would wait.
-Deno.test("each when reaches libc, and updateAttributes drains unless told", async () => {
-  await using pty = openPty();
-  using set = watchLibc("tcsetattr");
-  const whens = [TCSANOW, TCSADRAIN, TCSAFLUSH];
-  for (const when of whens) tcsetattr(pty.slave, when, tcgetattr(pty.slave));
-  for (const when of [...whens, undefined]) updateAttributes(pty.slave, () => {}, { when });
-  updateAttributes(pty.slave, () => {});
-  assertEquals(set.calls.map((args) => args[1]), [...whens, ...whens, TCSADRAIN, TCSADRAIN]);
-});
+// On macOS only a port gets them, which tests/darwin/drain_test.ts shows.
+Deno.test(
+  needs("each when reaches libc, and updateAttributes drains unless told", linux),
+  async () => {
+    await using pty = openPty();
+    using set = watchLibc("tcsetattr");
+    const whens = [TCSANOW, TCSADRAIN, TCSAFLUSH];
+    for (const when of whens) tcsetattr(pty.slave, when, tcgetattr(pty.slave));
+    for (const when of [...whens, undefined]) updateAttributes(pty.slave, () => {}, { when });
+    updateAttributes(pty.slave, () => {});
+    assertEquals(set.calls.map((args) => args[1]), [...whens, ...whens, TCSADRAIN, TCSADRAIN]);
+  },
+);
 
 Deno.test(needs("at a custom rate, each when has its own request", linux), async () => {
   await using pty = openPty();
@@ -130,14 +134,17 @@ for (
   });
 }
 
-Deno.test("tcdrain calls libc's, and returns once the output has been taken", async () => {
-  await using pty = openPty();
-  await send(pty.slave, "a");
-  await assertNext(pty.master, "a");
-  using drain = watchLibc("tcdrain");
-  tcdrain(pty.slave);
-  assertEquals(drain.calls, [[pty.slave.fd]]);
-});
+Deno.test(
+  needs("tcdrain calls libc's, and returns once the output has been taken", linux),
+  async () => {
+    await using pty = openPty();
+    await send(pty.slave, "a");
+    await assertNext(pty.master, "a");
+    using drain = watchLibc("tcdrain");
+    tcdrain(pty.slave);
+    assertEquals(drain.calls, [[pty.slave.fd]]);
+  },
+);
 
 // A pty has no wire to hold low, so only the call shows.
 Deno.test("tcsendbreak gives libc the duration, 0 unless told", async () => {
