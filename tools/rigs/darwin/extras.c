@@ -1,16 +1,12 @@
 // Functions that the library does not call, but that tests take from the host's libc.
 #include "stand_in.h"
 
-#include <signal.h>
 #include <sys/resource.h>
 
 EXPORT int apple_dup(int fd) { return checked(dup(fd)); }
 EXPORT int apple_getppid(void) { return getppid(); }
+EXPORT int apple_pipe(int *ends) { return checked(pipe(ends)); }
 EXPORT int apple_setsid(void) { return checked(setsid()); }
-
-EXPORT sighandler_t apple_signal(int number, sighandler_t handler) {
-  return signal(from_apple_signal(number), handler);
-}
 
 EXPORT int apple_getrlimit(int resource, struct rlimit *limit) {
   return resource == APPLE(RLIMIT_NOFILE) ? checked(getrlimit(RLIMIT_NOFILE, limit)) : fail(EINVAL);

@@ -67,8 +67,6 @@ EXPORT int apple_access(const char *path, int how) {
   return checked(access(path, from_apple_bits(MODES, COUNT(MODES), how)));
 }
 
-EXPORT int apple_pipe(int *ends) { return checked(pipe(ends)); }
-
 EXPORT char *apple_realpath(const char *path, char *resolved) {
   char here[PATH_MAX];
   struct pty *port = port_at(path);
@@ -95,7 +93,6 @@ int apple_stat(const char *path, char *status) {
 }
 
 struct folder {
-  int fd;  // First, as __dd_fd is in Apple's DIR.
   DIR *real;
   // In /dev, each port has a call-out name and a dial-in name, which come after the real ones.
   int next_name;
@@ -108,8 +105,6 @@ struct folder *apple_opendir(const char *path) {
   if (!real) return fail(errno), NULL;
   struct folder *folder = calloc(1, sizeof *folder);
   folder->real = real;
-  folder->fd = dup(dirfd(real));
-  fcntl(folder->fd, F_SETFD, FD_CLOEXEC);
   folder->next_name = strcmp(path, "/dev") == 0 ? 0 : 2 * MAX_PTYS;
   return folder;
 }
@@ -129,11 +124,8 @@ char *apple_readdir(struct folder *folder) {
   return NULL;
 }
 
-EXPORT int apple_dirfd(struct folder *folder) { return folder->fd; }
-
 EXPORT int apple_closedir(struct folder *folder) {
-  closedir(folder->real);
-  int result = checked(close(folder->fd));
+  int result = checked(closedir(folder->real));
   free(folder);
   return result;
 }

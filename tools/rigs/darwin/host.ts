@@ -10,19 +10,38 @@ export const host: { readonly os: string; readonly arch: string } = {
   arch: searchParams.get("cpu")!,
 };
 
-/** What begins the names of each library's functions in the stand-in. */
-const PREFIXES: Record<string, string> = {
-  "/usr/lib/libSystem.B.dylib": "apple",
-  "/System/Library/Frameworks/IOKit.framework/IOKit": "IOKit",
-  "/System/Library/Frameworks/CoreFoundation.framework/CoreFoundation": "CoreFoundation",
-};
+/** A thread may run this from its source text, so it uses nothing from outside itself. */
+function redirectDlopen(standIn: string): void {
+  // What begins the names of each library's functions in the stand-in.
+  const prefixes: Record<string, string> = {
+    "/usr/lib/libSystem.B.dylib": "apple",
+    "/System/Library/Frameworks/IOKit.framework/IOKit": "IOKit",
+    "/System/Library/Frameworks/CoreFoundation.framework/CoreFoundation": "CoreFoundation",
+  };
+  const { dlopen } = Deno;
+  Deno.dlopen = ((path: string | URL, symbols: Deno.ForeignLibraryInterface) => {
+    const prefix = prefixes[String(path)];
+    if (!prefix) return dlopen(path, symbols);
+    const prefixed = Object.entries(symbols)
+      .map(([key, symbol]) => [key, { ...symbol, name: `${prefix}_${symbol.name ?? key}` }]);
+    return dlopen(standIn, Object.fromEntries(prefixed));
+  }) as typeof dlopen;
+}
 
-const { dlopen } = Deno;
+redirectDlopen(STAND_IN);
 
-Deno.dlopen = ((path: string | URL, symbols: Deno.ForeignLibraryInterface) => {
-  const prefix = PREFIXES[String(path)];
-  if (!prefix) return dlopen(path, symbols);
-  const prefixed = Object.entries(symbols)
-    .map(([key, symbol]) => [key, { ...symbol, name: `${prefix}_${symbol.name ?? key}` }]);
-  return dlopen(STAND_IN, Object.fromEntries(prefixed));
-}) as typeof dlopen;
+// The watchdog's thread is made from source text, and so never imports this module.
+const { process } = globalThis;
+const { getBuiltinModule } = process;
+
+process.getBuiltinModule = ((name: string) => {
+  if (name !== "node:worker_threads") return getBuiltinModule(name);
+  const threads = getBuiltinModule(name);
+  const preamble = `(${redirectDlopen})(${JSON.stringify(STAND_IN)});`;
+  class Worker extends threads.Worker {
+    constructor(source: string, options?: { eval?: boolean }) {
+      super(options?.eval ? preamble + source : source, options);
+    }
+  }
+  return { ...threads, Worker };
+}) as typeof getBuiltinModule;

@@ -30,6 +30,11 @@ EXPORT int apple_sigemptyset(uint32_t *set) { return *set = 0; }
 EXPORT int apple_sigfillset(uint32_t *set) { return *set = ~0u, 0; }
 EXPORT int apple_kill(int pid, int signal) { return checked(kill(pid, from_apple_signal(signal))); }
 EXPORT int apple_raise(int signal) { return checked(raise(from_apple_signal(signal))); }
+
+EXPORT sighandler_t apple_signal(int number, sighandler_t handler) {
+  return signal(from_apple_signal(number), handler);
+}
+
 EXPORT int apple_sigaction(int signal, const struct apple_sigaction *given,
                            struct apple_sigaction *before) {
   static const struct pair FLAGS[] = {
