@@ -63,8 +63,10 @@ export const pendingCloses = new Map<Promise<unknown>, string | number>();
 
 /** `close` on another thread, since the last close of real hardware can sleep. */
 export function closeOffThread(fd: number): Promise<unknown> {
-  // Finding the path takes a request to the driver, which would wait for a drain that holds its lock.
-  const path = lockingDrain(fd) ? -target.errno.EBUSY : pathOf(fd);
+  // Both calls below would sleep behind a drain that holds the port's lock.
+  const drain = lockingDrain(fd);
+  if (drain) return drain.then(() => closeOffThread(fd));
+  const path = pathOf(fd);
   const closed: Promise<unknown> = libc().closeOffThread(fd)
     .then(() => pendingCloses.delete(closed));
   pendingCloses.set(closed, path);
