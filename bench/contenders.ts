@@ -66,94 +66,117 @@ export const LIBRARY: Contender = {
   install: () => underDeno("library.ts"),
 };
 
-export const CONTENDERS: Contender[] = [BASELINE, LIBRARY, {
-  name: "Our master.read",
-  isPeer: false,
-  works: CHILDREN,
-  install: () => underDeno("library_master.ts"),
-}, {
-  name: "Our ./serialport",
-  isPeer: false,
-  works: ["trip", "read"],
-  async install() {
-    const folder = await npmFolder("serialport", SERIALPORT_VERSION);
-    return { ...underDeno("library_serialport.mjs"), env: { NODE_PATH: `${folder}/node_modules` } };
+export const CONTENDERS: Contender[] = [
+  BASELINE,
+  LIBRARY,
+  {
+    name: "Our master.read",
+    isPeer: false,
+    works: CHILDREN,
+    install: () => underDeno("library_master.ts"),
   },
-}, {
-  name: "Our ./web-serial",
-  isPeer: false,
-  works: ["trip", "read"],
-  install: () => underDeno("library_web_serial.ts"),
-}, {
-  name: "Bare Deno FFI",
-  isPeer: false,
-  works: SETTINGS,
-  firstCalls: {
-    settings: `const tcgetattr = { parameters: ["i32", "buffer"], result: "i32" } as const;
+  {
+    name: "Our ./serialport",
+    isPeer: false,
+    works: ["trip", "read"],
+    async install() {
+      const folder = await npmFolder("serialport", SERIALPORT_VERSION);
+      return {
+        ...underDeno("library_serialport.mjs"),
+        env: { NODE_PATH: `${folder}/node_modules` },
+      };
+    },
+  },
+  {
+    name: "Our ./web-serial",
+    isPeer: false,
+    works: ["trip", "read"],
+    install: () => underDeno("library_web_serial.ts"),
+  },
+  ...["readable", "readUntil", "readLine"].map((method): Contender => ({
+    name: `Our ${method}`,
+    isPeer: false,
+    works: ["read"],
+    install: () => ({ ...underDeno("library_reads.ts"), env: { READ_METHOD: method } }),
+  })),
+  {
+    name: "Bare Deno FFI",
+    isPeer: false,
+    works: SETTINGS,
+    firstCalls: {
+      settings: `const tcgetattr = { parameters: ["i32", "buffer"], result: "i32" } as const;
       Deno.exitCode = -Deno.dlopen("libc.so.6", { tcgetattr }).symbols
         .tcgetattr(0, new Uint8Array(60));`,
+    },
+    install: () => underDeno("bare_ffi.ts"),
   },
-  install: () => underDeno("bare_ffi.ts"),
-}, {
-  name: "Deno built-in",
-  isPeer: true,
-  // Each pending read takes a thread from a small pool, so it cannot watch many ports.
-  works: ["raw", "trip", "read", "write"],
-  firstCalls: {
-    keys: `Deno.stdin.setRaw(true);
+  {
+    name: "Deno built-in",
+    isPeer: true,
+    // Each pending read takes a thread from a small pool, so it cannot watch many ports.
+    works: ["raw", "trip", "read", "write"],
+    firstCalls: {
+      keys: `Deno.stdin.setRaw(true);
       for await (const bytes of Deno.stdin.readable) if (bytes[0] === 3) break;`,
+    },
+    install: () => underDeno("deno_builtin.ts"),
   },
-  install: () => underDeno("deno_builtin.ts"),
-}, {
-  name: "node:tty",
-  isPeer: true,
-  works: ["raw", ...PORTS],
-  firstCalls: {
-    keys: `import { ReadStream } from "node:tty";
+  {
+    name: "node:tty",
+    isPeer: true,
+    works: ["raw", ...PORTS],
+    firstCalls: {
+      keys: `import { ReadStream } from "node:tty";
       const keys = new ReadStream(0).setRawMode(true);
       keys.on("data", (bytes) => bytes[0] === 3 && keys.setRawMode(false).destroy());`,
+    },
+    install: () => underDeno("node_tty.mjs"),
   },
-  install: () => underDeno("node_tty.mjs"),
-}, {
-  name: "node-termios",
-  isPeer: true,
-  works: SETTINGS,
-  install: () => underNode("node_termios.mjs", "node-termios", "0.1.3"),
-}, {
-  name: "serialport",
-  isPeer: true,
-  works: PORTS,
-  firstCalls: {
-    port: `const { SerialPort } = require("serialport");
+  {
+    name: "node-termios",
+    isPeer: true,
+    works: SETTINGS,
+    install: () => underNode("node_termios.mjs", "node-termios", "0.1.3"),
+  },
+  {
+    name: "serialport",
+    isPeer: true,
+    works: PORTS,
+    firstCalls: {
+      port: `const { SerialPort } = require("serialport");
       const port = new SerialPort({ path: process.argv[2], baudRate: 115200 });
       port.on("open", () => port.close());`,
+    },
+    install: () => underNode("node_serialport.mjs", "serialport", SERIALPORT_VERSION),
   },
-  install: () => underNode("node_serialport.mjs", "serialport", SERIALPORT_VERSION),
-}, {
-  name: "node-pty",
-  isPeer: true,
-  works: CHILDREN,
-  install: () => underNode("node_pty.mjs", "node-pty", "1.1.0"),
-}, {
-  name: "Python termios",
-  isPeer: true,
-  works: [...SETTINGS, ...PORTS],
-  install: () => underPython("termios"),
-}, {
-  name: "pyserial",
-  isPeer: true,
-  works: PORTS,
-  firstCalls: { port: `import serial, sys; serial.Serial(sys.argv[1], 115200).close()` },
-  async install() {
-    // Where there is no apt, a pyserial that Python already has will do.
-    const packages = { release: "trixie", names: ["python3-serial"], dependencies: false };
-    const env = await unpack("bench-pyserial", packages)
-      .then((root) => ({ PYTHONPATH: `${root}/usr/lib/python3/dist-packages` }), () => undefined);
-    const python = await underPython("pyserial");
-    const query = [...python.runtime!.command, "-c", "import serial; print(serial.__version__)"];
-    return { ...python, env, version: `${await run(query, { env })} under ${python.version}` };
+  {
+    name: "node-pty",
+    isPeer: true,
+    works: CHILDREN,
+    install: () => underNode("node_pty.mjs", "node-pty", "1.1.0"),
   },
-}];
+  {
+    name: "Python termios",
+    isPeer: true,
+    works: [...SETTINGS, ...PORTS],
+    install: () => underPython("termios"),
+  },
+  {
+    name: "pyserial",
+    isPeer: true,
+    works: PORTS,
+    firstCalls: { port: `import serial, sys; serial.Serial(sys.argv[1], 115200).close()` },
+    async install() {
+      // Where there is no apt, a pyserial that Python already has will do.
+      const packages = { release: "trixie", names: ["python3-serial"], dependencies: false };
+      const env = await unpack("bench-pyserial", packages)
+        .then((root) => ({ PYTHONPATH: `${root}/usr/lib/python3/dist-packages` }), () => undefined);
+      const python = await underPython("pyserial");
+      const query = [...python.runtime!.command, "-c", "import serial; print(serial.__version__)"];
+      return { ...python, env, version: `${await run(query, { env })} under ${python.version}` };
+    },
+  },
+];
 
 /** Compiles one C file into the cache, and returns the program's path. */
 export async function compile(source: string): Promise<string> {

@@ -16,7 +16,7 @@
 // What a 16550 collects before it interrupts, as Linux sets it up.
 #define FIFO_BYTES 8
 #define PIECE_BYTES 64
-#define PATIENCE_SECONDS 60
+#define TIMEOUT_SECONDS 60
 
 static long warm_units, warm_pause, later_pause;
 
@@ -121,7 +121,7 @@ int main(int argc, char **argv) {
   char **command = calloc(words + ports + 1, sizeof *command);
   memcpy(command, argv + 6, words * sizeof *command);
   fill_pattern();
-  alarm(PATIENCE_SECONDS);
+  alarm(TIMEOUT_SECONDS);
 
   // Backwards, so that the first port is the one left in `master` and `slave`.
   for (int i = MAX(ports, 1) - 1; i >= 0; i--) {

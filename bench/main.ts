@@ -5,13 +5,13 @@ import { details, headline, method, type Results } from "./report.ts";
 import { concerns, ROWS } from "./rows.ts";
 import { canRun, type Entrant, takeSample, type Trial } from "./sample.ts";
 
-const MOST_ROUNDS = 15;
-const MOST_MINUTES = 5;
+const MAX_ROUNDS = 15;
+const MAX_MINUTES = 5;
 
 const USAGE = `Usage: deno task bench [ROW...] [--no-peers] [--rounds=N]
 
 A ROW is one of these, or the part before a hyphen. "headline" is every row of the first table.
-Without --rounds, it runs as many as fit into ${MOST_MINUTES} minutes, and at most ${MOST_ROUNDS}.
+Without --rounds, it runs as many as fit into ${MAX_MINUTES} minutes, and at most ${MAX_ROUNDS}.
 
 ${ROWS.map(({ id }) => id).join(" ")}`;
 
@@ -83,11 +83,11 @@ for (const contender of CONTENDERS) {
 
 const results: Results = new Map([...trials].map((trial) => [trial, new Map()]));
 // Counted from the start of the process, so the installs are part of it.
-const end = MOST_MINUTES * 60_000;
+const end = MAX_MINUTES * 60_000;
 const lastTook = new Map<Trial, number>();
 let round = 0;
-for (; round < (rounds ?? MOST_ROUNDS); round++) {
-  const due = [...trials].filter((trial) => round < (trial.mostRounds ?? Infinity));
+for (; round < (rounds ?? MAX_ROUNDS); round++) {
+  const due = [...trials].filter((trial) => round < (trial.maxRounds ?? Infinity));
   const expected = due.reduce((sum, trial) => sum + (lastTook.get(trial) ?? 0), 0);
   if (due.length === 0 || (!rounds && round > 0 && performance.now() + expected > end)) break;
   // Nobody is always first, or always after the same contender.

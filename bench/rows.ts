@@ -1,6 +1,6 @@
 // What is measured. Rows that share a trial share its samples.
 import { BASELINE } from "./contenders.ts";
-import type { Loop, Sample, Trial } from "./sample.ts";
+import { FIFO_BYTES, type Loop, type Sample, type Trial } from "./sample.ts";
 
 export interface Row {
   /** What a filter matches. */
@@ -20,9 +20,9 @@ export interface Row {
 }
 
 const MB = 1e6;
-// 115200 baud is 11,520 bytes a second, which the far end sends 8 at a time.
+// 115200 baud is 11,520 bytes a second.
 const STREAM_BYTES_A_SECOND = 11520;
-const STREAM_PAUSE = Math.round(8e6 / STREAM_BYTES_A_SECOND);
+const STREAM_PAUSE = Math.round(FIFO_BYTES * 1e6 / STREAM_BYTES_A_SECOND);
 
 const onStdin = (work: Loop["work"], count: number): Loop => (
   { work, ports: 0, count, slices: [8, 5] }
@@ -35,35 +35,40 @@ const idle: Loop = {
   count: 1,
   slices: [1, 1],
   pause: [2e5, 1e6],
-  mostRounds: 1,
+  maxRounds: 1,
 };
 const stream: Loop = {
   work: "read",
   ports: 1,
-  count: STREAM_BYTES_A_SECOND / 4,
-  slices: [16, 3],
-  pause: [80, STREAM_PAUSE],
-  mostRounds: 1,
+  // A third of a second, which ends with a full FIFO and with the pattern's line feed.
+  count: 3776,
+  slices: [16, 5],
+  pause: [100, STREAM_PAUSE],
+  maxRounds: 5,
 };
+// A reply this late cannot be caught by spinning, so every trip goes through the shared wait.
+const slowTrips: Loop = { ...trips, count: 100, slices: [30, 5], pause: [50, 1000], maxRounds: 5 };
 const gigabyte: Loop = {
   work: "read",
   ports: 1,
   count: 125 * MB,
   slices: [1, 8],
-  mostRounds: 1,
+  maxRounds: 1,
   oursOnly: true,
 };
 const keys: Loop = { ...trips, work: "key", ports: 0 };
 const spawns: Loop = { work: "spawn", ports: 0, count: 20, slices: [2, 5] };
 const output: Loop = { work: "output", ports: 0, count: 100 * MB, slices: [0, 1] };
 const frame = (work: Loop["work"], count: number): Loop => (
-  { work, ports: 1, count, slices: count < MB ? [5, 5] : [1, 1], mostRounds: 2 }
+  { work, ports: 1, count, slices: count < MB ? [5, 5] : [1, 1], maxRounds: 2 }
 );
 const bulkRead = bulk("read");
 
 type Measure = Pick<Row, "metric" | "scale" | "unit">;
 const TIME: Measure = { metric: "time", scale: 1e-3, unit: "µs" };
 const CPU: Measure = { ...TIME, metric: "cpu" };
+const DELAY: Measure = { metric: "delay", scale: 1e-6, unit: "ms" };
+const STREAM_CPU: Measure = { metric: "cpu", scale: STREAM_BYTES_A_SECOND / 1e7, unit: "%" };
 const LONG: Measure = { metric: "time", scale: 1e-6, unit: "ms" };
 const BULK: Measure = { metric: "time", scale: 1, unit: "ms/MB" };
 const BULK_CPU: Measure = { ...BULK, metric: "cpu" };
@@ -88,7 +93,17 @@ function againstSerialport(module: string): Row[] {
   ];
 }
 
+function streamThrough(method: string): Row {
+  const sides = { ours: `Our ${method}`, peer: "node:tty" };
+  return row(`stream-${method}`, `115200 stream: CPU, \`${method}\``, stream, STREAM_CPU, sides);
+}
+
 const HEADLINE: Row[] = [
+  row("stream-cpu", "115200 stream: CPU", stream, STREAM_CPU),
+  streamThrough("readLine"),
+  row("stream-delay", "115200 stream: delay", stream, DELAY),
+  row("slow-cpu", "1 ms reply: CPU", slowTrips, CPU),
+  row("slow-delay", "1 ms reply: delay", slowTrips, DELAY),
   row("tcgetattr", "`tcgetattr`", onStdin("get", 20000), TIME),
   row("get-set", "Get and set", onStdin("set", 5000), TIME),
   row("raw", "`raw()` on and off", onStdin("raw", 2000), TIME),
@@ -109,30 +124,23 @@ const HEADLINE: Row[] = [
 
 export const ROWS: Row[] = [
   ...HEADLINE.map((row) => ({ ...row, isHeadline: true })),
-  row("open-port", "Start, open a port and end", { firstCall: "port", mostRounds: 2 }, LONG),
+  row("open-port", "Start, open a port and end", { firstCall: "port", maxRounds: 2 }, LONG),
   row("child-key-cpu", "Child: CPU a key", keys, CPU),
   row("child-output-cpu", "Child: CPU for its output", output, BULK_CPU),
   row("frame-100k", "CPU for a RegExp, 100 KB frame", frame("regexp", 1600 * 64), BULK_CPU),
   row("frame-1m", "CPU for a RegExp, 1 MiB frame", frame("regexp", 2 ** 20), BULK_CPU),
   row("frame-text", "CPU for a string, 1 MiB frame", frame("text", 2 ** 20), BULK_CPU),
-  ...byPorts("ports", "Round trip", { ...trips, work: "watch", mostRounds: 2 }, TIME),
-  // A reply this late cannot be caught by spinning, so every trip goes through the shared wait.
-  ...byPorts("slow", "CPU a trip, 1 ms replies", {
+  ...byPorts("ports", "Round trip", { ...trips, work: "watch", maxRounds: 2 }, TIME),
+  row("slow-256", "CPU a 1 ms reply, 1 port busy of 256", {
+    ...slowTrips,
     work: "watch",
-    ports: 1,
-    count: 100,
-    slices: [30, 3],
-    pause: [50, 1000],
-    mostRounds: 1,
+    ports: 256,
+    maxRounds: 1,
   }, CPU),
   row("idle-cpu", "CPU in 1 s idle on 16 ports, and one trip", idle, { ...LONG, metric: "cpu" }),
   row("idle-wakeups", "Wake-ups in that second", idle, { metric: "wakeUps", scale: 1, unit: "" }),
-  row("stream-cpu", "CPU on a 115200 baud stream", stream, {
-    metric: "cpu",
-    scale: STREAM_BYTES_A_SECOND / 1e7,
-    unit: "%",
-  }),
-  row("stream-wakeups", "Wake-ups a second on it, for 1,440 arrivals", stream, {
+  ...["readable", "readUntil"].map(streamThrough),
+  row("stream-wakeups", "115200 stream: wake-ups for 1,440 arrivals", stream, {
     metric: "wakeUps",
     scale: STREAM_BYTES_A_SECOND,
     unit: "",

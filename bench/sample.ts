@@ -16,7 +16,7 @@ export type Entrant = Contender & Installed;
 
 /** How a trial that takes long is kept short. */
 interface Limits {
-  mostRounds?: number;
+  maxRounds?: number;
   oursOnly?: boolean;
 }
 
@@ -40,12 +40,15 @@ export type Trial = Loop | Startup;
 
 /**
  * Costs are for one call, trip, byte or start. Times are in nanoseconds, and memory is in KiB.
- * `multiple` compares a program's life with an empty script's.
+ * `multiple` compares a program's life with an empty script's. `delay` is from the time at which a
+ * reply, or the last byte of a stream, was due to be sent, until the contender has it.
  */
 export type Sample = Partial<
-  Record<"time" | "cpu" | "wakeUps" | "peak" | "growth" | "multiple", number>
+  Record<"time" | "delay" | "cpu" | "wakeUps" | "peak" | "growth" | "multiple", number>
 >;
 
+/** How many bytes of a paced stream the far end sends at a time, as in far_end.c. */
+export const FIFO_BYTES = 8;
 const STARTS = 7;
 
 export function canRun(contender: Contender, trial: Trial): boolean {
@@ -75,7 +78,10 @@ async function loop(farEnd: string, { command, env }: Entrant, trial: Loop): Pro
   const cost = (column: number) => median(lines.slice(warm).map((line) => line[column])) / count;
   const peak = lines.at(-1)![3];
   const growth = peak - lines[Math.max(warm - 1, 0)][3];
-  return { time: cost(0), cpu: cost(1) * 1000, wakeUps: cost(2), peak, growth };
+  const delay = work === "read"
+    ? (cost(0) - 1000 * pause[1] / FIFO_BYTES) * count
+    : cost(0) - 1000 * pause[1];
+  return { time: cost(0), delay, cpu: cost(1) * 1000, wakeUps: cost(2), peak, growth };
 }
 
 // Noise only adds to a start-up, so the quickest of several counts. That also drops the first,

@@ -18,7 +18,8 @@ import {
   WOULD_BLOCK,
 } from "./endpoint.ts";
 import { FOREGROUND_POLL_MS, isLeftInBackground } from "./foreground.ts";
-import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
+import { Pace } from "./pace.ts";
+import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps, TICK } from "./queue.ts";
 import { ReadBuffer } from "./read_buffer.ts";
 import { TypeAhead } from "./terminal_input.ts";
 
@@ -48,6 +49,7 @@ export class Input {
   readonly #endpoint: Endpoint;
   readonly #buffer = new ReadBuffer();
   readonly #spinner = new Spinner();
+  readonly #pace = new Pace();
   readonly #isJobControlled: boolean;
   readonly #typeAhead: TypeAhead | undefined;
   /** While this is above 0, nothing is taken from the system: the terminal is someone else's. */
@@ -77,6 +79,7 @@ export class Input {
 
   /** Notes a write, which may be answered within moments. */
   expectReply(): void {
+    if (this.#pace.reset()) this.queue.retry();
     this.#expectsBytes = true;
   }
 
@@ -276,6 +279,7 @@ export class Input {
       if (buffer.length > limit) throw tooLong(action, limit);
       // Before the read: the silence is known only up to then, however late the next line runs.
       const now = performance.now();
+      this.#pace.reset();
       const pause = this.#fill(action, CHUNK);
       if (pause === null) {
         if (buffer.length === 0) throw endedEarly(action, "0 bytes");
@@ -310,7 +314,7 @@ export class Input {
     }
     if (this.#pauses > 0) return PARKED;
     if (this.takeTypeAhead(false)) return MORE;
-    const { fd, mayBlock, terminal } = this.#endpoint, isJob = this.#isJobControlled;
+    const { fd, kind, mayBlock, terminal } = this.#endpoint, isJob = this.#isJobControlled;
     // The shell can take the terminal at any moment, and a read would then stop the job with its
     // modes in force. With SIGTTIN ignored, it fails instead.
     const putSignalBack = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
@@ -323,7 +327,10 @@ export class Input {
     putFlagsBack?.();
     putSignalBack?.();
     this.#expectsBytes = this.#isInBulk = result >= BULK_READ;
+    if (this.#isInBulk || terminal.isUsers || kind === "master") this.#pace.reset();
+    else if (result > 0) this.#pace.note(result);
     if (result > 0) return result;
+    if (result === WOULD_BLOCK) return this.#pace.chooseTick() ? TICK : READY;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
     return isInBackground ? untilForeground(fd) : this.#interpret(action, result);
   }
@@ -361,7 +368,6 @@ export class Input {
 
   /** What it means that a read gave no byte. */
   #interpret(action: string, result: number): null | Pause {
-    if (result === WOULD_BLOCK) return READY;
     const endpoint = this.#endpoint;
     const { fd, path, kind } = endpoint;
     // With its slave closed, a master reads EIO on Linux and nothing on macOS.

@@ -7,6 +7,7 @@ import { closedError } from "../posix/check.ts";
 import { nameOf } from "../posix/errors.ts";
 import { callAt, CLOCK_INTERVAL, nextTurn, settleFairly, SLICE_MS } from "../runtime/event_loop.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { onNextTick } from "./pace.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
 import { onAbort, timeoutError, type Wait } from "./wait.ts";
 
@@ -16,6 +17,8 @@ export type Pause =
   | { readonly kind: "ready"; readonly until?: number }
   /** `performance.now()` to reach `until`. */
   | { readonly kind: "time"; readonly until: number }
+  /** The next tick of the timer for steady streams. */
+  | { readonly kind: "tick" }
   /** A call of `retry`. */
   | { readonly kind: "parked" }
   /** Nothing: the call is making progress, but the event loop may have a turn here. */
@@ -24,6 +27,7 @@ export type Pause =
   | { readonly kind: "recheck" };
 
 export const READY: Pause = { kind: "ready" };
+export const TICK: Pause = { kind: "tick" };
 export const PARKED: Pause = { kind: "parked" };
 export const MORE: Pause = { kind: "more" };
 export const RECHECK: Pause = { kind: "recheck" };
@@ -115,13 +119,20 @@ export class CallQueue {
     while (call && !call.done) {
       if (this.#pause === PARKED) {
         const why = `an earlier call (${this.#first!.action}) needs the event loop; await it first`;
-        this.#cancel(call, new Deno.errors.Busy(`Cannot ${call.action}: ${why}`));
+        this.#interrupt(call, false, new Deno.errors.Busy(`Cannot ${call.action}: ${why}`));
       } else {
         pause();
         this.retry();
       }
     }
     if (this.#lastError) throw this.#lastError;
+  }
+
+  /** Ends the call that has these steps, if it is queued, with no result. Cheaper than a signal. */
+  withdraw(steps: Steps<void>): void {
+    let call = this.#first;
+    while (call && call.steps !== steps) call = call.next;
+    if (call) this.#interrupt(call, true, undefined);
   }
 
   /** Keeps the failure of the calls that are queued now from being an unhandled rejection. */
@@ -205,6 +216,7 @@ export class CallQueue {
 
   #startWaiting(action: string, pause: Pause): Pause {
     if (pause.kind === "ready") whenReady(action, this.#endpoint.fd, this.#direction, this.retry);
+    if (pause.kind === "tick") onNextTick(this.retry);
     if ("until" in pause && pause.until !== undefined) {
       this.#cancelTimer = callAt(pause.until, this.retry);
     }
@@ -221,14 +233,14 @@ export class CallQueue {
   /** Makes the call end at its timeout, or when its signal aborts. */
   #applyLimits(call: Call, start: number, timeout: number = Infinity): void {
     const { signal } = call;
-    const abort = (): void => this.#cancel(call, signal?.reason);
+    const abort = (): void => this.#interrupt(call, false, signal?.reason);
     const expire = (): void => {
       // Bytes that are waiting win over a timeout. With a timeout of 0, the first call just tried.
       if (timeout > 0 || call !== this.#first) this.retry();
       if (call.done) return;
       const detail = call.options?.explain?.() ?? "";
       const where = detail || this.#endpoint.kind === "port" ? ` on ${nameOf(this.#endpoint)}` : "";
-      this.#cancel(call, timeoutError(call.action, timeout, where + detail));
+      this.#interrupt(call, false, timeoutError(call.action, timeout, where + detail));
     };
     if (signal?.aborted) return abort();
     if (timeout === 0) return expire();
@@ -240,9 +252,9 @@ export class CallQueue {
     };
   }
 
-  #cancel(call: Call, reason: unknown): void {
+  #interrupt(call: Call, succeeded: boolean, outcome: unknown): void {
     const wasFirst = call === this.#first;
-    this.#end(call, false, reason);
+    this.#end(call, succeeded, outcome);
     if (wasFirst) this.retry();
   }
 

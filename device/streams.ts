@@ -3,6 +3,7 @@
 import { DisconnectedError } from "../posix/errors.ts";
 import type { Channel } from "./channel.ts";
 import type { Input } from "./input.ts";
+import type { Steps } from "./queue.ts";
 import type { Wait } from "./wait.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -23,26 +24,21 @@ export function createReadable(
 ): ReadableStream<Bytes> {
   const { input } = channel;
   const origin = new Error();
-  let withdrawing = new AbortController();
-  const withdraw = (): void => {
-    withdrawing.abort();
-    withdrawing = new AbortController();
-  };
+  let steps: Steps<void> | undefined;
+  const withdraw = (): void => steps && input.queue.withdraw(steps);
   const stream: ReadableStream<Bytes> = watchingRelease({
     async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
-      const { signal } = withdrawing;
       // Bytes go to the reader in the very step that takes them, so a cancel finds none in between.
       // A reader that has let go of the stream no longer wants them.
-      const steps = (variant ?? input).pass("read", () => stream.locked, (bytes) => {
+      steps = (variant ?? input).pass("read", () => stream.locked, (bytes) => {
         if (bytes !== null) return controller.enqueue(bytes);
         onEnd();
         controller.close();
       });
       try {
         channel.checkOpen("read");
-        await input.queue.run("read", steps, { signal });
+        await input.queue.run("read", steps);
       } catch (error) {
-        if (signal.aborted) return;
         onEnd();
         if (variant?.endsAtClose && !channel.isOpen) return controller.close();
         rethrowAt(origin, error);

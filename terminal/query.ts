@@ -82,6 +82,7 @@ function exchange({ input }: Channel, send: () => void, reply: RegExp): Steps<Re
     yield* input.untilMayRead();
     // With all the keys in one buffer, they stay in order.
     input.takeTypeAhead(true);
+    input.expectReply();
     send();
     const frame = yield* input.readUntil(ACTION, search, Infinity);
     input.unread(frame.subarray(0, start!));

@@ -10,5 +10,5 @@ Deno.test("with the sanitizers on, a user's tests pass if they close what they o
   const report = new TextDecoder().decode(stdout);
   const verdicts = [...report.matchAll(/ \.\.\. (ok|FAILED)/g)].map(([, verdict]) => verdict);
   // The last one leaves a read behind, which shows that the sanitizers are on.
-  assertEquals([...verdicts, code], [...Array(6).fill("ok"), "FAILED", 1], report);
+  assertEquals([...verdicts, code], [...Array(7).fill("ok"), "FAILED", 1], report);
 });

@@ -1,0 +1,85 @@
+// Reading a steady stream on a timer, as network drivers do.
+//
+// A UART hands over a few bytes at a time, and each arrival through the shared wait takes three
+// wake-ups. A tick takes one, and collects several arrivals. Keys and replies must not wait for it.
+
+/** The period of Deno's shortest timer. Arrivals that are further apart gain nothing from it. */
+const TICK_MS = 2;
+/** A stream has lasted this long, with no pause as long, and has more bytes than a short reply. */
+const MIN_MS = 20, MIN_BYTES = 256;
+/** About 1.3 Mbaud, in bytes a millisecond. A faster sender may be waiting for room. */
+const MAX_RATE = 128;
+/** After this long with no byte, the shared wait takes over. */
+const MAX_SILENCE_MS = 4;
+const MAX_SCORE = 32;
+
+/** Tells a steady stream from other input. */
+export class Pace {
+  #start = 0;
+  #last = -Infinity;
+  #bytes = 0;
+  /** Rises with each arrival that a tick could collect, and falls with each late one. */
+  #score = 0;
+  /** Whether the device has been waiting for a tick since it last read. */
+  #usesTick = false;
+
+  /** Notes a read of `count` bytes. */
+  note(count: number): void {
+    const now = performance.now(), gap = now - this.#last;
+    // A sender that waits for each read falls far behind its earlier rate.
+    const isSlowed = this.#usesTick && count < this.#rate * TICK_MS / 4;
+    if (isSlowed || gap > MIN_MS) {
+      this.#start = now;
+      this.#bytes = this.#score = 0;
+    }
+    const change = this.#usesTick || gap < TICK_MS ? 1 : -2;
+    this.#score = Math.max(Math.min(this.#score + change, MAX_SCORE), 0);
+    this.#bytes += count;
+    this.#last = now;
+    this.#usesTick = false;
+  }
+
+  /** Decides whether a read that found nothing waits for the next tick. */
+  chooseTick(): boolean {
+    return this.#usesTick = this.#score > MAX_SCORE / 2 && this.#bytes > MIN_BYTES &&
+      this.#last - this.#start > MIN_MS && this.#rate < MAX_RATE &&
+      performance.now() - this.#last < MAX_SILENCE_MS && isTicking();
+  }
+
+  /** Forgets the stream, because what comes next must not be late. Says if a tick is awaited. */
+  reset(): boolean {
+    const usedTick = this.#usesTick;
+    this.#usesTick = false;
+    this.#last = -Infinity;
+    this.#score = 0;
+    return usedTick;
+  }
+
+  get #rate(): number {
+    return this.#bytes / (this.#last - this.#start);
+  }
+}
+
+/** Those who wait for the next tick. All devices share one interval, which costs half of a timeout. */
+let waiting = new Set<() => void>();
+let state: "stopped" | "started" | "ticking" = "stopped";
+
+/** Starts the timer if need be. It is false until that has fired, which a test's mock may never do. */
+function isTicking(): boolean {
+  if (state !== "stopped") return state === "ticking";
+  state = "started";
+  const stop = clearInterval;
+  const timer = setInterval(() => {
+    const due = waiting;
+    waiting = new Set();
+    state = state === "started" || due.size > 0 ? "ticking" : "stopped";
+    if (state === "stopped") stop(timer);
+    for (const callback of due) callback();
+  }, 1);
+  return false;
+}
+
+/** Calls back once, at the tick that `chooseTick` has promised. */
+export function onNextTick(callback: () => void): void {
+  waiting.add(callback);
+}
