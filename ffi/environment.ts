@@ -1,7 +1,8 @@
 // Reads this process's environment, as bytes and with no permission but FFI's.
 //
 // Another thread may change it meanwhile, as under `deno test --parallel`. `setenv` then moves the
-// list of pointers, so no pointer is followed until two readings of the list agree.
+// list of pointers, so no pointer is followed until two readings of the list agree. On macOS, a
+// variable that is changed or removed at that very moment can still be misread, as in C.
 
 import { libc } from "./libc.ts";
 import { copyCString, POINTER_SIZE, toCString } from "./memory.ts";

@@ -21,7 +21,9 @@ const OLD = {
   paths: [
     ..."constants ffi platform posix pty serialport web-serial".split(" ").map((f) => `tests/${f}`),
     ...`cli/ports cli/settings device/read device/write serial/bytes serial/open serial/watch
-      stty/device terminal/jobs terminal/modes`.split(/\s+/).map((f) => `tests/${f}_test.ts`),
+      stty/device terminal/jobs terminal/modes terminal/timeout`.split(/\s+/).map((f) =>
+      `tests/${f}_test.ts`
+    ),
   ],
 };
 
