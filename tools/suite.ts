@@ -31,6 +31,8 @@ export interface SuiteOptions {
   env?: Record<string, string>;
   /** What to run when `args` names no path. By default, all that needs no rig. */
   paths?: string[];
+  /** More folders to leave out of that default. */
+  ignore?: string[];
   /** A command line: `--offline`, paths and flags of `deno test`. `Deno.args` by default. */
   args?: string[];
 }
@@ -72,7 +74,8 @@ export async function suiteCommand(
 
   const given = args.filter((arg) => arg !== "--offline");
   const namesPath = given.some((arg, i) => !arg.startsWith("-") && !takesValue(given[i - 1]));
-  const paths = namesPath ? [] : options.paths ?? [`--ignore=${RIG_FOLDERS.join(",")}`, "tests"];
+  const ignored = [...RIG_FOLDERS, ...options.ignore ?? []];
+  const paths = namesPath ? [] : options.paths ?? [`--ignore=${ignored.join(",")}`, "tests"];
   return {
     command: [...deno, "test", "-A", "--no-check", `--import-map=${importMap}`, ...paths, ...given],
     env: {

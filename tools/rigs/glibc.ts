@@ -44,4 +44,6 @@ const deno = [`${folder}/deno`];
 
 await confirm(deno, wants, ({ glibc }) => accepts(glibc));
 const args = Deno.args.filter((arg) => arg !== "--old");
-finish(await runSuite({ rig: "glibc", deno, paths, args }));
+// These are about Deno, which is the same here.
+const ignore = ["tests/comparison", "tests/runtime"];
+finish(await runSuite({ rig: "glibc", deno, paths, ignore, args }));
