@@ -19,11 +19,11 @@ interface Fragment {
 }
 
 export interface State {
-  /** The atoms that would continue a match. With none, no match reaches across this place. */
+  /** The atoms that would continue a match. With none, no match spans this position. */
   readonly expected: readonly Atom[];
   /** Whether a match may have been completed here. */
   readonly accepts: boolean;
-  /** The steps that are known, by the character's key. */
+  /** The cached transitions, keyed by the bytes of the character. */
   readonly steps: Map<number, State>;
 }
 
@@ -56,7 +56,7 @@ export class Automaton {
     this.start = this.#state([], false);
   }
 
-  /** Works out the state after a character, and notes it in `from.steps` under `key`. */
+  /** Computes the state after a character, and caches it in `from.steps` under `key`. */
   step(from: State, character: string, key: number): State {
     let { expected } = from, accepts = false;
     for (const unit of this.#isUnicode ? [character] : character.split("")) {

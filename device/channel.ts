@@ -1,4 +1,4 @@
-// The inside of a `Device`: a descriptor, its two directions and its life.
+// The private half of a `Device`: its descriptor, its input and output, and their closing.
 
 import { close, makePrivate } from "../ffi/descriptors.ts";
 import { closeOffThread, getModemLines } from "../ffi/port.ts";
@@ -12,8 +12,8 @@ import { release } from "./poller.ts";
 import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
 import { addReader } from "./terminal_input.ts";
 
-/** How long a close waits for the system, once the device has used up its time. */
-const LAST_WAIT_MS = 200;
+/** How long to wait for the `close` system call, after output has already stalled. */
+const STALLED_CLOSE_MS = 200;
 
 const open = new Set<Channel>();
 
@@ -107,7 +107,7 @@ export class Channel implements Endpoint, AttachedDevice {
       this.#beforeClose?.();
       // The last close of real hardware can sleep, even on a non-blocking descriptor.
       if (this.isMaster || (!stalled && getModemLines(fd) < 0)) close(fd);
-      else await settlesWithin(closeOffThread(fd), stalled ? LAST_WAIT_MS : STALL_MS);
+      else await settlesWithin(closeOffThread(fd), stalled ? STALLED_CLOSE_MS : STALL_MS);
     }
     // The calls that this rejected settle first.
     await pendingTurn();

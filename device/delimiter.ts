@@ -28,9 +28,9 @@ export type Delimiter =
 
 /**
  * The length of the first frame, if known. The first `seen` bytes alone held no frame. A frame
- * longer than `horizon` need not be looked for yet.
+ * longer than `maxLength` need not be looked for yet.
  */
-type Finder = (bytes: Uint8Array, seen: number, horizon?: number) => number | undefined;
+type Finder = (bytes: Uint8Array, seen: number, maxLength?: number) => number | undefined;
 
 /** One call's search for its delimiter. */
 export interface Search {
@@ -44,13 +44,13 @@ export interface Search {
   describe(): string;
 }
 
-/** How far a list is searched at first. */
-const FIRST_HORIZON = 256;
+/** How many bytes the first step of a search for a list covers. */
+const FIRST_STEP = 256;
 const MAX_COMPILED = 32;
 
 const encoder = new TextEncoder();
 let decoder: TextDecoder | undefined;
-/** By their text, since a literal in a loop is a new RegExp each time round. */
+/** Keyed by source and flags, since a literal in a loop is a new RegExp in each iteration. */
 const compiled = new Map<string, { regExp: RegExp; automaton: Automaton }>();
 
 /** Checks a delimiter, and gives the search for it. */
@@ -86,8 +86,8 @@ function searchForOne(action: string, end: unknown, name: string, wanted: string
 
 function searchForBytes(pattern: Uint8Array, describe: () => string): Search {
   const last = pattern.length - 1;
-  const find: Finder = (all, seen, horizon) => {
-    const bytes = horizon === undefined ? all : all.subarray(0, horizon);
+  const find: Finder = (all, seen, maxLength) => {
+    const bytes = maxLength === undefined ? all : all.subarray(0, maxLength);
     let at = bytes.indexOf(pattern[last], Math.max(seen, last));
     for (; at >= 0; at = bytes.indexOf(pattern[last], at + 1)) {
       let i = 0;
@@ -99,12 +99,12 @@ function searchForBytes(pattern: Uint8Array, describe: () => string): Search {
   return { find, mayEndAt: (byte) => byte === pattern[last], describe };
 }
 
-/** Looks a growing way ahead, so that an absent member does not search all the later frames too. */
+/** Searches in doubling steps, or a delimiter that is absent would scan all later frames too. */
 function firstOf(searches: readonly Search[]): Search {
   return {
     find(bytes: Uint8Array, seen: number): number | undefined {
       let shortest = Infinity;
-      for (let ahead = FIRST_HORIZON; seen < Math.min(shortest, bytes.length); ahead *= 2) {
+      for (let ahead = FIRST_STEP; seen < Math.min(shortest, bytes.length); ahead *= 2) {
         for (const { find } of searches) {
           shortest = Math.min(shortest, find(bytes, seen, seen + ahead) ?? Infinity);
         }
@@ -132,7 +132,7 @@ export function regExpFinder(
   // Where the character before `start` begins, which `^` and `\b` look at.
   let before = 0, previous = 0;
 
-  /** The end of a match that starts from `start` to `stop`. One more character may follow. */
+  /** The end of a match that starts between `start` and `stop`, in the text up to `textEnd`. */
   const match = (bytes: Uint8Array, stop: number, textEnd: number): number | undefined => {
     const text = decodeUtf8(bytes.subarray(before, textEnd));
     regExp.lastIndex = unitsOf(start - before);
@@ -148,7 +148,7 @@ export function regExpFinder(
     return offsetAfter(bytes, before, regExp.lastIndex);
   };
 
-  return (bytes, seen, horizon = Infinity) => {
+  return (bytes, seen, maxLength = Infinity) => {
     if (seen === 0) {
       state = automaton.start;
       [at, start, before, previous] = [0, 0, 0, 0];
@@ -161,7 +161,7 @@ export function regExpFinder(
         before = previous;
         start = at;
         mayMatch = automaton.start.accepts;
-        if (at > horizon) return undefined;
+        if (at > maxLength) return undefined;
       }
       let key = bytes[at];
       for (let i = 1; i < size; i++) key = key << 8 | bytes[at + i];
@@ -219,7 +219,7 @@ function unitsOf(size: number): number {
   return size === 4 ? 2 : Math.min(size, 1);
 }
 
-/** Where the text that begins at `at` has had this many UTF-16 units, in whole characters. */
+/** The byte offset that lies this many UTF-16 units after `at`, rounded up to a character. */
 function offsetAfter(bytes: Uint8Array, at: number, units: number): number {
   while (units > 0) {
     const size = characterSize(bytes, at);

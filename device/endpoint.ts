@@ -1,4 +1,4 @@
-// What both directions of a device need: its descriptor, and ways to use it that never block.
+// What both directions of a device need: its descriptor, and helpers that never block.
 
 import { getFlags, setFlags } from "../ffi/descriptors.ts";
 import { yieldCore } from "../ffi/libc.ts";
@@ -31,7 +31,7 @@ export function isCanonical(fd: number): boolean {
   return typeof t !== "number" && (t.lflag & target.lflag.ICANON) !== 0;
 }
 
-/** Makes a descriptor non-blocking. If it was not, returns the way to give others their flags back. */
+/** Makes a descriptor non-blocking. If it was not, returns a function that restores its flags. */
 export function unblock(fd: number): (() => void) | undefined {
   const flags = getFlags(fd);
   if (flags < 0 || flags & target.system.O_NONBLOCK) return undefined;
@@ -42,7 +42,7 @@ export function unblock(fd: number): (() => void) | undefined {
 const SPIN_MS = 0.05;
 /** A spin this long has yielded a whole time slice to some other program: the machine is busy. */
 const BUSY_MS = 1;
-const MOST_SKIPS = 255;
+const MAX_SKIPS = 255;
 /** A machine that is found busy again within this many spins is likely to stay so. */
 const STILL_BUSY_SPINS = 16;
 const STILL_BUSY_SKIPS = 4095;
@@ -56,8 +56,9 @@ export const WOULD_BLOCK: number = -target.errno.EAGAIN;
  * finds nothing, twice as many calls go without one.
  */
 export class Spinner {
+  /** How many more calls go without a spin. */
   #skips = 0;
-  #penalty = 0;
+  #backoff = 0;
   #spinsSinceBusy = Infinity;
 
   /** Repeats a call that would block. Returns its first other result, or `WOULD_BLOCK`. */
@@ -75,13 +76,13 @@ export class Spinner {
       took = performance.now() - start;
     } while (result === WOULD_BLOCK && took < SPIN_MS);
     if (took >= BUSY_MS) {
-      this.#penalty = this.#spinsSinceBusy < STILL_BUSY_SPINS ? STILL_BUSY_SKIPS : MOST_SKIPS;
+      this.#backoff = this.#spinsSinceBusy < STILL_BUSY_SPINS ? STILL_BUSY_SKIPS : MAX_SKIPS;
       this.#spinsSinceBusy = 0;
     } else {
-      this.#penalty = result === WOULD_BLOCK ? Math.min(this.#penalty * 2 + 1, MOST_SKIPS) : 0;
+      this.#backoff = result === WOULD_BLOCK ? Math.min(this.#backoff * 2 + 1, MAX_SKIPS) : 0;
       this.#spinsSinceBusy++;
     }
-    this.#skips = this.#penalty;
+    this.#skips = this.#backoff;
     return result;
   }
 }

@@ -1,4 +1,4 @@
-// The ways to read, each as steps for a call queue. Bytes stay in the read buffer until a call
+// The kinds of read, each a generator for the call queue. Bytes stay in the read buffer until a call
 // returns them, so a call that fails loses none.
 
 import { read } from "../ffi/descriptors.ts";
@@ -29,10 +29,10 @@ const CHUNK = 4096;
 /** A read this long means a sender that is faster than any wire, so more is on its way. */
 const BULK_READ = 1024;
 
-/** Where a stream stops adding to a chunk. */
+/** The size at which a stream stops adding to a chunk. */
 const LARGE_CHUNK = 32 * 1024;
 
-/** How often a read-ahead that has enough asks whether that is still so. */
+/** How often `readAhead` calls `wants` again, once that has returned false. */
 const READ_AHEAD_POLL_MS = 100;
 
 /** How much of the input an error shows. */
@@ -40,7 +40,7 @@ const SHOWN_BYTES = 200, SHOWN_HEX = 64;
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** Says of each byte, in order, whether to read no further. */
+/** Is called with each byte, in order, and returns true to stop the read after it. */
 type Stop = (byte: number) => boolean;
 
 export class Input {
@@ -50,9 +50,10 @@ export class Input {
   readonly #buffer = new ReadBuffer();
   readonly #spinner = new Spinner();
   readonly #pace = new Pace();
+  /** Whether a read from the background would raise SIGTTIN. */
   readonly #isJobControlled: boolean;
   readonly #typeAhead: TypeAhead | undefined;
-  /** While this is above 0, nothing is taken from the system: the terminal is someone else's. */
+  /** While this is above 0, nothing is read from the system, because another reader has the input. */
   #pauses = 0;
   /** The end of input has been read, and the next call has yet to see it. */
   #isEndPending = false;
@@ -83,6 +84,7 @@ export class Input {
     this.#expectsBytes = true;
   }
 
+  /** Reads nothing from the system until the returned function is called. */
   pause(): () => void {
     this.#pauses++;
     return (): void => {
@@ -102,7 +104,7 @@ export class Input {
 
   unread(bytes: Uint8Array): void {
     this.#buffer.prepend(bytes);
-    // When they came is not known, so a silence counts from now.
+    // Their time of arrival is not known, so `readUntilIdle` counts its gap from now.
     this.#lastArrival = performance.now();
     this.queue.retry();
   }
@@ -112,7 +114,7 @@ export class Input {
     const { length } = this.#buffer;
     for (let bytes; (bytes = this.#typeAhead?.take(evenIfPending));) {
       this.#buffer.room(bytes.length).set(bytes);
-      this.#keep(bytes.length);
+      this.#commit(bytes.length);
     }
     return this.#buffer.length > length;
   }
@@ -136,7 +138,7 @@ export class Input {
     this.queue.retry();
   }
 
-  /** Takes input while no call does, if `wants` more than is buffered. Returns the way to stop. */
+  /** Fills the buffer between calls, while `wants` is true. Returns a function that stops this. */
   readAhead(wants: (buffered: number) => boolean): () => void {
     this.queue.whenIdle(() => {
       while (wants(this.#buffer.length)) {
@@ -213,12 +215,12 @@ export class Input {
       const pause = this.#fill(action, CHUNK);
       if (pause === null) return deliver(null);
       if (pause.kind !== "more") yield pause;
-      else if (this.#endpoint.kind === "master") this.#gather(action);
+      else if (this.#endpoint.kind === "master") this.#fillLargeChunk(action);
     }
   }
 
-  /** Reads on through a child's flood, since a stream's chunk costs more than the read of it. */
-  #gather(action: string): void {
+  /** Joins a child's bulk output into larger chunks, since a chunk costs more than a read does. */
+  #fillLargeChunk(action: string): void {
     while (this.#expectsBytes && this.#buffer.length < LARGE_CHUNK) {
       if (this.#fill(action, CHUNK)?.kind !== "more") return;
     }
@@ -265,11 +267,11 @@ export class Input {
       if ((length ?? seen + 1) > limit) throw tooLong(action, limit);
       if (length !== undefined && length <= buffer.length) return buffer.take(length);
       const pause = this.#fill(action, CHUNK, stop);
-      if (pause !== null) yield pause;
-      else {throw endedEarly(
-          action,
-          `${buffer.length} bytes, before the delimiter${this.explain(search)}`,
-        );}
+      if (pause === null) {
+        const got = `${buffer.length} bytes, before the delimiter`;
+        throw endedEarly(action, got + this.explain(search));
+      }
+      yield pause;
     }
   }
 
@@ -277,7 +279,7 @@ export class Input {
     const buffer = this.#buffer;
     while (true) {
       if (buffer.length > limit) throw tooLong(action, limit);
-      // Before the read: the silence is known only up to then, however late the next line runs.
+      // Taken before the read, since an empty read proves silence only up to its own start.
       const now = performance.now();
       this.#pace.reset();
       const pause = this.#fill(action, CHUNK);
@@ -294,13 +296,13 @@ export class Input {
   }
 
   /** Reads more into the buffer. `MORE` if it got some, and `null` at the end of input. */
-  #fill(action: string, most: number, stop?: Stop): Pause | null {
-    const got = this.#receive(action, this.#buffer.room(most), stop);
-    return typeof got === "number" ? this.#keep(got) : got;
+  #fill(action: string, maxBytes: number, stop?: Stop): Pause | null {
+    const got = this.#receive(action, this.#buffer.room(maxBytes), stop);
+    return typeof got === "number" ? this.#commit(got) : got;
   }
 
-  /** Adds to the read buffer the bytes that were put into its room. */
-  #keep(count: number): Pause {
+  /** Adds to the read buffer the bytes that were written into its `room`. */
+  #commit(count: number): Pause {
     this.#buffer.grow(count);
     this.#lastArrival = performance.now();
     return MORE;
@@ -317,26 +319,26 @@ export class Input {
     const { fd, kind, mayBlock, terminal } = this.#endpoint, isJob = this.#isJobControlled;
     // The shell can take the terminal at any moment, and a read would then stop the job with its
     // modes in force. With SIGTTIN ignored, it fails instead.
-    const putSignalBack = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
-    const putFlagsBack = mayBlock ? unblock(fd) : undefined;
+    const restoreSignal = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
+    const restoreFlags = mayBlock ? unblock(fd) : undefined;
     const result = stop
       ? this.#readBytewise(into, stop)
       : terminal.isUsers
       ? read(fd, into)
-      : this.#readEagerly(into);
-    putFlagsBack?.();
-    putSignalBack?.();
+      : this.#readOrSpin(into);
+    restoreFlags?.();
+    restoreSignal?.();
     this.#expectsBytes = this.#isInBulk = result >= BULK_READ;
     if (this.#isInBulk || terminal.isUsers || kind === "master") this.#pace.reset();
     else if (result > 0) this.#pace.note(result);
     if (result > 0) return result;
     if (result === WOULD_BLOCK) return this.#pace.chooseTick() ? TICK : READY;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
-    return isInBackground ? untilForeground(fd) : this.#interpret(action, result);
+    return isInBackground ? untilForeground(fd) : this.#handleEmptyRead(action, result);
   }
 
   /** Spins for bytes that are likely to be moments away. */
-  #readEagerly(into: Uint8Array): number {
+  #readOrSpin(into: Uint8Array): number {
     const { fd } = this.#endpoint;
     // Even a non-blocking read sleeps while Linux's worker refills an empty terminal, and waking up
     // takes longer than the refill. Asking for the count never sleeps.
@@ -366,8 +368,8 @@ export class Input {
     }
   }
 
-  /** What it means that a read gave no byte. */
-  #interpret(action: string, result: number): null | Pause {
+  /** Tells the end of input from an error, and from a read that found nothing under VMIN 0. */
+  #handleEmptyRead(action: string, result: number): null | Pause {
     const endpoint = this.#endpoint;
     const { fd, path, kind } = endpoint;
     // With its slave closed, a master reads EIO on Linux and nothing on macOS.
@@ -388,12 +390,13 @@ function after(ms: number): Pause {
   return { kind: "time", until: performance.now() + ms };
 }
 
+/** If the terminal has just been taken back from a job that is gone, the read can go on at once. */
 function untilForeground(fd: number): Pause {
   return after(isLeftInBackground(fd) ? FOREGROUND_POLL_MS : 1);
 }
 
-function endedEarly(action: string, after: string): Error {
-  return new Deno.errors.UnexpectedEof(`Cannot ${action}: the input ended after ${after}`);
+function endedEarly(action: string, got: string): Error {
+  return new Deno.errors.UnexpectedEof(`Cannot ${action}: the input ended after ${got}`);
 }
 
 function tooLong(action: string, limit: number): RangeError {

@@ -11,6 +11,7 @@ const MIN_MS = 20, MIN_BYTES = 256;
 const MAX_RATE = 128;
 /** After this long with no byte, the shared wait takes over. */
 const MAX_SILENCE_MS = 4;
+/** A stream is steady while its score is above half of this. */
 const MAX_SCORE = 32;
 
 /** Tells a steady stream from other input. */
@@ -46,7 +47,7 @@ export class Pace {
       performance.now() - this.#last < MAX_SILENCE_MS && isTicking();
   }
 
-  /** Forgets the stream, because what comes next must not be late. Says if a tick is awaited. */
+  /** Forgets the stream, so the next bytes are not delayed. True if a read is waiting for a tick. */
   reset(): boolean {
     const usedTick = this.#usesTick;
     this.#usesTick = false;
@@ -60,7 +61,7 @@ export class Pace {
   }
 }
 
-/** Those who wait for the next tick. All devices share one interval, which costs half of a timeout. */
+/** The callbacks for the next tick. One shared interval costs half as much CPU as new timeouts. */
 let waiting = new Set<() => void>();
 let state: "stopped" | "started" | "ticking" = "stopped";
 

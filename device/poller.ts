@@ -9,7 +9,7 @@ import { afterOffThread } from "../runtime/event_loop.ts";
 
 export type Direction = "read" | "write";
 
-/** Who is waiting for one descriptor. */
+/** The callbacks that wait for one descriptor. */
 type Callbacks = Record<Direction, (() => void) | undefined>;
 
 let current: Poller | undefined;
@@ -29,24 +29,25 @@ export function withdraw(fd: number, direction: Direction): void {
   current?.remove(fd, direction);
 }
 
-/** Lets go of a descriptor. If it returns a promise, close the descriptor only after that. */
+/** Stops watching a descriptor. If it returns a promise, close the descriptor only after that. */
 export function release(fd: number): Promise<void> | undefined {
   return current?.release(fd);
 }
 
 class Poller {
   readonly #waiter: Waiter;
-  readonly #forget: () => void;
+  readonly #forgetCleanup: () => void;
   readonly #watched = new Map<number, Callbacks>();
-  #callbacks = 0;
+  #callbackCount = 0;
+  /** The call that is blocked on the other thread, if any. */
   #waiting: Promise<void> | undefined;
-  #woken = false;
+  #isWoken = false;
 
   constructor(action: string) {
     const waiter = openWaiter();
     if (typeof waiter === "number") throw callError(action, "epoll_create1", waiter, {});
     this.#waiter = waiter;
-    this.#forget = onRuntimeEnd({ release: () => this.#abandon() });
+    this.#forgetCleanup = onRuntimeEnd({ release: () => this.#abandon() });
   }
 
   add(action: string, fd: number, direction: Direction, callback: () => void): void {
@@ -57,14 +58,14 @@ class Poller {
     const result = this.#waiter.watch(fd, reads, writes);
     if (result < 0) throw callError(action, "epoll_ctl", result, { fd });
     callbacks[direction] = callback;
-    this.#callbacks++;
+    this.#callbackCount++;
     if (!this.#waiter.isLive) this.#wake();
     this.#wait();
   }
 
   remove(fd: number, direction: Direction): void {
-    // A wait in progress keeps the process alive.
-    if (this.#take(fd, direction) && this.#callbacks === 0) this.#wake();
+    // End the wait, which would otherwise keep the process alive.
+    if (this.#take(fd, direction) && this.#callbackCount === 0) this.#wake();
   }
 
   release(fd: number): Promise<void> | undefined {
@@ -72,7 +73,7 @@ class Poller {
     this.remove(fd, "write");
     if (!this.#watched.delete(fd)) return undefined;
     this.#waiter.forget(fd);
-    if (this.#waiter.isLive && this.#callbacks > 0) return undefined;
+    if (this.#waiter.isLive && this.#callbackCount > 0) return undefined;
     this.#wake();
     this.#closeIfUnused();
     return this.#waiting;
@@ -83,35 +84,35 @@ class Poller {
     const callback = callbacks?.[direction];
     if (!callback) return undefined;
     callbacks[direction] = undefined;
-    this.#callbacks--;
+    this.#callbackCount--;
     return callback;
   }
 
   #wait(): void {
-    if (this.#callbacks === 0 || this.#waiting) return;
-    this.#waiting = afterOffThread(this.#waiter.wait(), this.#report);
+    if (this.#callbackCount === 0 || this.#waiting) return;
+    this.#waiting = afterOffThread(this.#waiter.wait(), this.#dispatch);
   }
 
   #wake(): void {
-    if (!this.#waiting || this.#woken) return;
-    this.#woken = true;
+    if (!this.#waiting || this.#isWoken) return;
+    this.#isWoken = true;
     this.#waiter.wake();
   }
 
-  readonly #report = (count: number): void => {
+  readonly #dispatch = (count: number): void => {
     if (current !== this) return;
-    // A failed wait has lost its errno. It was a signal or a bad descriptor: let each find out.
+    // A failed wait has lost its errno. It was a signal or a bad descriptor, so every call retries.
     const reported = this.#waiter.collect(count);
     const ready = count < 0 ? [...this.#watched.keys()] : reported;
     // Until the last callback has run, none of them may wake this wait or start the next.
-    this.#woken = true;
+    this.#isWoken = true;
     for (const fd of ready) {
       if (count < 0) this.#waiter.forget(fd);
       const onRead = this.#take(fd, "read"), onWrite = this.#take(fd, "write");
       onRead?.();
       onWrite?.();
     }
-    this.#woken = false;
+    this.#isWoken = false;
     this.#waiting = undefined;
     this.#wait();
     this.#closeIfUnused();
@@ -124,10 +125,10 @@ class Poller {
   #close(): void {
     current = undefined;
     this.#waiter.close();
-    this.#forget();
+    this.#forgetCleanup();
   }
 
-  /** The other thread must not go on waiting, least of all on numbers that the next run reuses. */
+  /** Ends the other thread's wait, since a restart under `--watch` reuses the descriptors' numbers. */
   #abandon(): void {
     this.#watched.clear();
     this.#wake();

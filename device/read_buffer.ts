@@ -2,15 +2,15 @@
 
 const EMPTY = new Uint8Array();
 
-/** Storage larger than this is let go once it is empty. */
-const KEPT_SIZE = 64 * 1024;
+/** Storage larger than this is freed once it is empty. */
+const MAX_IDLE_SIZE = 64 * 1024;
 
 export class ReadBuffer {
   #storage: Uint8Array<ArrayBuffer> = EMPTY;
   #start = 0;
   #end = 0;
 
-  /** Changes whenever the front changes in any way but `take`, so that a search starts again. */
+  /** Goes up at `prepend` and `clear`, which tells a search in progress to start again. */
   version: number = 0;
 
   get length(): number {
@@ -66,10 +66,10 @@ export class ReadBuffer {
     this.#start += count;
     if (this.#start < this.#end) return;
     this.#start = this.#end = 0;
-    if (this.#storage.length > KEPT_SIZE) this.#storage = EMPTY;
+    if (this.#storage.length > MAX_IDLE_SIZE) this.#storage = EMPTY;
   }
 
-  /** Makes room on both sides. Leaving as much again to spare keeps the copying linear. */
+  /** Makes room on both sides. Doubling the size keeps the total cost of copying linear. */
   #rearrange(before: number, after: number): void {
     const { length } = this;
     const size = before + 2 * length + after;

@@ -8,7 +8,7 @@ import type { Wait } from "./wait.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** For a stream whose end is not the device's, which would be slower as a second stream on top. */
+/** For a stream that ends before its device does. Piping into a second stream would be slower. */
 interface Variant {
   /** Takes the place of the input's `pass`. */
   readonly pass: Input["pass"];
@@ -26,10 +26,10 @@ export function createReadable(
   const origin = new Error();
   let steps: Steps<void> | undefined;
   const withdraw = (): void => steps && input.queue.withdraw(steps);
-  const stream: ReadableStream<Bytes> = watchingRelease({
+  const stream: ReadableStream<Bytes> = withReleaseHook({
     async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
-      // Bytes go to the reader in the very step that takes them, so a cancel finds none in between.
-      // A reader that has let go of the stream no longer wants them.
+      // Bytes are enqueued in the same step that reads them, so a cancel cannot lose any. None are
+      // read while the stream has no reader.
       steps = (variant ?? input).pass("read", () => stream.locked, (bytes) => {
         if (bytes !== null) return controller.enqueue(bytes);
         onEnd();
@@ -53,10 +53,10 @@ export function createReadable(
 }
 
 /**
- * A stream that calls `withdraw` when its reader has let go, which a source is never told. The read
- * that it began would keep the process alive, and take bytes that nobody has asked for.
+ * A stream that calls `withdraw` when its reader releases the lock, which a source is never told.
+ * The pending read would keep the process alive, and take bytes that nobody has asked for.
  */
-function watchingRelease(
+function withReleaseHook(
   source: UnderlyingDefaultSource<Bytes>,
   withdraw: () => void,
 ): ReadableStream<Bytes> {

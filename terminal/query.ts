@@ -48,23 +48,27 @@ export async function query(
   checkWait(ACTION, wait);
   const { timeout = DEFAULT_TIMEOUT_MS, signal } = wait ?? {};
   const ended = new AbortController();
-  let failure: Error | undefined;
+  let unsent: string | undefined = "another reader or job has the terminal";
   const send = (): void => {
     // A request that is still queued when the call ends is withdrawn: its reply would read as keys.
-    channel.output.write(ACTION, bytes, { signal: ended.signal }).catch((error) => failure = error);
+    channel.output.write(ACTION, bytes, { signal: ended.signal }).catch((error) =>
+      unsent = error.message
+    );
+    unsent = undefined;
   };
   const steps = exchange(channel, send, reply);
-  const unlock = lockInput(channel);
+  // A pty has one master, and its input is not that of the slaves.
+  const unlock = channel.isMaster ? undefined : lockInput(channel);
   return await channel.input.queue.run(ACTION, steps, { timeout, signal }, {
     isUrgent: true,
     explain(): string {
-      if (failure) return `; the request was not sent (${failure.message})`;
+      if (unsent) return `; the request was not sent: ${unsent}`;
       const hint = isCanonical(channel.fd) ? ", and canonical mode holds input back" : "";
       return `; no reply matched ${show(reply)}${hint}`;
     },
     onEnd(): void {
       ended.abort();
-      unlock();
+      unlock?.();
     },
   });
 }

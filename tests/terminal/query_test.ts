@@ -129,6 +129,14 @@ Deno.test("discard drops what another device has read ahead", async () => {
   await assertSilent(pty.slave);
 });
 
+Deno.test("a query from a master leaves the slave free to read it", async () => {
+  await using pty = rawPty();
+  const asked = position(pty.master);
+  await assertReads(pty.slave, WHERE);
+  await pty.slave.write("\x1b[3;4R");
+  assertEquals(await asked, ["3", "4"]);
+});
+
 Deno.test("a timeout names canonical mode, and shows no key", async () => {
   await using pty = openPty();
   pty.slave.unread(bytesOf("tulip"));
@@ -139,6 +147,16 @@ Deno.test("a timeout names canonical mode, and shows no key", async () => {
       "no reply matched /!/, and canonical mode holds input back",
   );
   assert(error.stack!.includes(import.meta.url), error.stack);
+});
+
+Deno.test("a query that times out behind another says that it was not sent", async () => {
+  await using pty = rawPty();
+  const first = position(pty.slave);
+  await assertRejects(() => query(pty.slave, "?", /!/, { timeout: 1 }), DOMException, "not sent");
+  await assertReads(pty.master, WHERE);
+  await pty.master.write("\x1b[1;1R");
+  await first;
+  await assertSilent(pty.master);
 });
 
 Deno.test("a request that is still queued at the timeout is never sent", async () => {
