@@ -27,7 +27,12 @@ async function exportsOf(entryPoint: string): Promise<DocSymbol[]> {
 /** Every overload of one export, with its members and without its docs. */
 function declarationOf({ name, declarations }: DocSymbol, unpacked: string): string {
   const file = declarations[0].location.filename.slice(ROOT_URL.length);
-  const statements = Deno.readTextFileSync(`${unpacked}/${file.replace(/\.ts$/, ".d.ts")}`)
+  let text = Deno.readTextFileSync(`${unpacked}/${file.replace(/\.ts$/, ".d.ts")}`);
+  // The listing has no imports, so a type goes by its bare name.
+  for (const [, namespace] of text.matchAll(/^import (?:type )?\* as (\w+)/gm)) {
+    text = text.replace(new RegExp(`\\b${namespace}\\.`, "g"), "");
+  }
+  const statements = text
     .replace(/\/\*[^]*?\*\/ ?/g, "")
     .split(/^(?=(?:import|export|declare|interface|type) )/m)
     .map((statement) => statement.replace(/^(export )?(declare )?/, "").trim())

@@ -21,9 +21,15 @@ type Takes<O, N> = O extends N
   ? { [I in keyof O]-?: LostKeys<O[I], N[I & keyof N]> }[number & keyof O]
   : "a parameter is narrowed or gone";
 type Gives<O, N> = [N] extends [O] ? never : "the result has changed";
+type Overloads<F> = F extends {
+  (...args: infer A): infer RA; (...args: infer B): infer RB; (...args: infer C): infer RC;
+} ? ((...args: A) => RA) | ((...args: B) => RB) | ((...args: C) => RC) : never;
+type Faults<O extends Fn, N> = N extends Fn
+  ? [Takes<Parameters<O>, Parameters<N>> | Gives<ReturnType<O>, ReturnType<N>>]
+  : never;
+type Served<O, N> = O extends Fn ? [never] extends Extract<Faults<O, N>, [never]> ? never : Faults<O, N> : never;
 type Call<O, N> = O extends Fn
-  ? [Extract<N, Fn>] extends [never] ? "it is no function"
-    : Takes<Parameters<O>, Parameters<Extract<N, Fn>>> | Gives<ReturnType<O>, ReturnType<Extract<N, Fn>>>
+  ? [Extract<N, Fn>] extends [never] ? "it is no function" : Served<Overloads<O>, Overloads<N>>
   : never;
 type Members<O, N> = {
   [K in keyof O]-?: K extends keyof N ? Call<O[K], NonNullable<N[K]>> : K;
@@ -50,19 +56,32 @@ export function claimsOf(listing: string): string {
   const modules = [...listing.matchAll(/^declare module "(.*)" \{\n([^]*?)^\}/gm)];
   const bodyOf = (name: string) => modules.find((module) => module[1] === name)![2];
   const reexport = /^ {2}export \* from "(.*)";\n/gm;
-  const claims = modules.flatMap(([, name, body], i) => {
-    const whole = body.replace(reexport, (_, from) => bodyOf(from));
-    const declared = whole.matchAll(/^ {2}(const|function|class|interface|type) ([\w$]+)/gm);
+  const declaredIn = (
+    body: string,
+  ) => [...body.matchAll(/^ {2}(const|function|class|interface|type) ([\w$]+)/gm)];
+  const parts = modules.map(([, name, own], i) => {
+    const body = own.replace(reexport, (_, from) => bodyOf(from));
+    // A module names another's types with no import. Its own come first, and then the earliest.
+    const taken = new Set(declaredIn(body).map(([, , id]) => id));
+    const aliases = modules.flatMap(([, , other], j) =>
+      declaredIn(other).flatMap(([, kind, id]) => {
+        if (taken.has(id)) return [];
+        taken.add(id);
+        // A caller's instance is of today's class, which is judged in its own module.
+        return `import ${id} = ${kind === "class" ? `now${j}` : `old${j}.released`}.${id};`;
+      })
+    );
+    const claims = declaredIn(body)
+      .map(([, kind, id]) =>
+        `kept<${JUDGE_OF[kind](`old${i}.released.${id}`, `now${i}.${id}`)}>();`
+      );
     return [
       `import * as now${i} from "${name}";`,
-      ...Array.from(declared, ([, kind, id]) => `kept<${JUDGE_OF[kind](id, `now${i}.${id}`)}>();`),
+      `declare namespace old${i}.released {\n${aliases.join(" ")}\n${body}}`,
+      ...claims,
     ];
   });
-  // One scope for all, since the listing's modules name each other's types without importing them.
-  const old = modules.map(([, , body]) => body.replace(reexport, "")).join("");
-  return `declare namespace released {\n${old}\n}${JUDGES}\n${
-    claims.join("\n").replace(/(?<=kept<\w+<(?:typeof )?)(?!typeof )/g, "released.")
-  }`;
+  return [JUDGES, ...parts.flat()].join("\n");
 }
 
 /** The programs in a release's examples/, and each example in its docs and doc comments. */
@@ -74,7 +93,11 @@ export function examplesOf(release: string): Record<string, string> {
     if (path.startsWith("examples/")) examples[path] = text;
     const prose = path.endsWith(".ts") ? text.replace(/^ *\* ?/gm, "") : text;
     [...prose.matchAll(/^```ts\n([^]*?)^```/gm)].forEach(([, code], i) => {
-      examples[`${path}.${i}.ts`] = code;
+      // In a doc comment, Deno imports the file's own class by itself.
+      const name = text.match(/^export class (\w+)/m)?.[1];
+      const isImplied = code.includes(`: ${name};`) && !code.includes("import ");
+      const implied = `import { ${name} } from "${manifest.name}/${path.split("/")[0]}";\n`;
+      examples[`${path}.${i}.ts`] = (isImplied ? implied : "") + code;
     });
   }
   return examples;

@@ -39,6 +39,14 @@ for (
   });
 }
 
+Deno.test("today's listing can be checked once it is a release, overloads included", async () => {
+  const listing = Deno.readTextFileSync(new URL("../../tools/api.txt", import.meta.url));
+  assertEquals(await objectionsTo({ "claims.ts": claimsOf(listing) }), "");
+  const first = "function restoreOnSignals(";
+  const more = listing.replace(first, `${first}gone: number): Disposable;\n  ${first}`);
+  assertStringIncludes(await objectionsTo({ "claims.ts": claimsOf(more) }), "restoreOnSignals");
+});
+
 Deno.test("the check of examples notices one that no longer compiles", async () => {
   const example = 'import { tcgone } from "@tty/termios";\ntcgone();';
   assertStringIncludes(await objectionsTo({ "example.ts": example }), "tcgone");
