@@ -40,11 +40,11 @@ const idle: Loop = {
 const stream: Loop = {
   work: "read",
   ports: 1,
-  // A third of a second, which ends with a full FIFO and with the pattern's line feed.
-  count: 3776,
-  slices: [16, 5],
+  // About a second, which ends with a full FIFO and with the pattern's line feed.
+  count: 11808,
+  slices: [10, 3],
   pause: [100, STREAM_PAUSE],
-  maxRounds: 5,
+  maxRounds: 3,
 };
 // A reply this late cannot be caught by spinning, so every trip goes through the shared wait.
 const slowTrips: Loop = { ...trips, count: 100, slices: [30, 5], pause: [50, 1000], maxRounds: 5 };
