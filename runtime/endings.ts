@@ -16,6 +16,7 @@ interface NodeProcess {
   listenerCount(event: string): number;
   hasUncaughtExceptionCaptureCallback?(): boolean;
   once(event: string, listener: () => void): void;
+  nextTick(callback: () => void): void;
   getBuiltinModule?(name: string): unknown;
 }
 
@@ -121,7 +122,7 @@ function outlivesRuntime(): boolean {
   return isWorker() || attempt(isWatched) === true;
 }
 
-function nodeProcess(): NodeProcess {
+export function nodeProcess(): NodeProcess {
   return Reflect.get(globalThis, "process") as NodeProcess;
 }
 

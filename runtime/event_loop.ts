@@ -92,7 +92,8 @@ export function afterOffThread<T>(
   });
 }
 
-function noteTurn(): void {
+/** Notes that the event loop has just turned. */
+export function noteTurn(): void {
   steps = 0;
   lastTurn = performance.now();
 }

@@ -5,8 +5,10 @@
 //   where they were ignored. The first use of `process.stdout` or of readline adds such a listener.
 // - A handler is installed only once, and stays. With no listener it takes the default action.
 // - All listeners of a signal are called before any microtask, and none keeps the process alive.
+// - `process.nextTick` callbacks follow the microtasks, and come before a rejection is reported.
 
 import { isIgnored, setAction, SIGNALS } from "../ffi/signals.ts";
+import { nodeProcess } from "./endings.ts";
 import { singleton } from "./shared.ts";
 
 const TAKEN_OVER = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
@@ -33,6 +35,14 @@ export function listen(
     }
   }
   return (): void => Deno.removeSignalListener(signal, listener);
+}
+
+/**
+ * From a listener: calls back after the signal's other listeners, and after what they put off until an
+ * `await` or `process.nextTick`. A timer would be too late: a prompt that they reject would crash first.
+ */
+export function afterListeners(callback: () => void): void {
+  queueMicrotask(() => nodeProcess().nextTick(callback));
 }
 
 /** Whether a signal is ignored, or was until `listen` took it over. */

@@ -7,7 +7,7 @@ import { bindNow } from "../ffi/libc.ts";
 import { raiseSignal, SIGNALS, withDefaultAction } from "../ffi/signals.ts";
 import { checkOptions, checkWord, wrongType } from "../posix/check.ts";
 import { shared, useSingleton } from "../runtime/shared.ts";
-import { listen, staysIgnored } from "../runtime/signals.ts";
+import { afterListeners, listen, staysIgnored } from "../runtime/signals.ts";
 import { mayBeRestarting, outlastRestart } from "../runtime/watch.ts";
 import { startWatchdog } from "../runtime/watchdog.ts";
 import { observeModes, suspendModes } from "./mode_stack.ts";
@@ -121,8 +121,7 @@ function listenerFor(signal: Deno.Signal): () => void {
   const number = SIGNALS[signal];
   // A stop is quick, because the shell prints its prompt as soon as a parent of ours has stopped.
   if (signal === "SIGTSTP") return () => queueMicrotask(() => stopJob(() => raiseSignal(number)));
-  // A timer, so that what they put off until `process.nextTick` or an `await` runs too.
-  return () => void setTimeout(takeDefaultAction, 0, number);
+  return () => afterListeners(() => takeDefaultAction(number));
 }
 
 async function takeDefaultAction(signal: number): Promise<void> {

@@ -77,6 +77,18 @@ compare({
     story: "cleaned, status 143",
     limits: [NEEDS_GUARD],
   },
+  "a handler that rejects a prompt and sends the signal again, as inquirer's does": {
+    source: `setTimeout(idle);
+      await new Promise((_, reject) => process.once("SIGTERM", () => {
+        reject(new Error("closed"));
+        process.kill(process.pid, "SIGTERM");
+        // Deno takes the default action on another thread, which needs a moment.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+      }));`,
+    action: send("SIGTERM"),
+    story: "status 143",
+    limits: [NEEDS_GUARD],
+  },
   "process.title, and an exit handler": {
     source: `process.title = "app"; ${ON_EXIT}`,
     story: "exit 0, status 0",

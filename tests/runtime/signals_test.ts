@@ -40,15 +40,15 @@ assume("signals.ts", {
       await sleep(30_000);`,
     story: "status 143",
   },
-  "all listeners run before any microtask, and nextTick before a zero timer": {
+  "listeners run first, then microtasks, then nextTick, and then a rejection is reported": {
     source: `Deno.addSignalListener("SIGTERM", () => {
         queueMicrotask(() => note("microtask"));
-        setTimeout(() => Deno.exit(3));
+        Promise.reject(new Error("no"));
       });
       process.on("SIGTERM", () => (note("listener"), process.nextTick(() => note("tick"))));
       Deno.kill(Deno.pid, "SIGTERM");
       await sleep(30_000);`,
-    story: "listener, microtask, tick, status 3",
+    story: "listener, microtask, tick, status 1",
   },
   "a listener does not keep the process alive": {
     source: `Deno.addSignalListener("SIGTERM", () => {});`,

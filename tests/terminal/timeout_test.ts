@@ -15,7 +15,6 @@ import { PROMPT, Session, untilGone, untilStopped } from "./fixtures/session.ts"
 const threads = [
   native,
   notOnRig("oldest", "the timeout needs Deno 2.1"),
-  notOnRig("darwin", "the stand-in does not reach into a thread"),
 ];
 
 /** A short timeout where it must expire, and one that outlasts a busy machine where it must not. */
