@@ -11,9 +11,9 @@ export const IN_MODE = ["in a mode", ...GUARDED] as const;
 export const ALL_SETUPS = ["after a mode", ...IN_MODE] as const;
 type Setup = typeof ALL_SETUPS[number];
 
-/** The timeout needs Deno 2.1, and a thread that neither the stand-in libc nor the emulator serves. */
+/** The timeout needs Deno 2.1, and would expire in a healthy program under emulation. */
 const SETUPS = ALL_SETUPS.filter((setup) =>
-  setup !== "guarded with a timeout" || !["oldest", "darwin", "arm64"].includes(RIG)
+  setup !== "guarded with a timeout" || !["oldest", "arm64"].includes(RIG)
 );
 
 export interface Outcome {

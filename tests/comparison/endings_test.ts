@@ -101,6 +101,17 @@ compare({
     story: "status 130",
     limits: [NEEDS_GUARD, NEEDS_TIMEOUT],
   },
+  "Ctrl-C in an endless chain of microtasks": {
+    source: "ready(); while (true) await 0;",
+    action: press("\x03"),
+    story: "status 130",
+    limits: [NEEDS_GUARD, NEEDS_TIMEOUT],
+  },
+  "a signal listener that throws": {
+    source: `Deno.addSignalListener("SIGINT", () => { throw new Error("no"); }); idle();`,
+    action: press("\x03"),
+    story: "error, status 1",
+  },
   "SIGKILL": {
     source: "idle();",
     action: send("SIGKILL"),

@@ -46,7 +46,7 @@ compare({
     needs: [linux],
   },
   "a line that is typed ahead for the shell": {
-    source: `ready(); await sh("read line");`,
+    source: `ready(); await sh("dd bs=1 count=3 >/dev/null 2>&1");`,
     line: `"$@"; read line; echo "{$line}"`,
     action: press("go\rmake\r"),
     story: "make, status 0",

@@ -89,6 +89,12 @@ compare({
     story: "status 143",
     limits: [NEEDS_GUARD],
   },
+  "Ctrl-C after process.removeAllListeners": {
+    source: `process.on("SIGINT", () => {}); process.removeAllListeners("SIGINT"); idle();`,
+    action: press("\x03"),
+    story: "status 130",
+    limits: [NEEDS_GUARD],
+  },
   "process.title, and an exit handler": {
     source: `process.title = "app"; ${ON_EXIT}`,
     story: "exit 0, status 0",

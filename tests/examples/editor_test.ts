@@ -138,22 +138,17 @@ test("editor stops at Ctrl-Z, and draws again at fg", async () => {
   assertEquals(Deno.readTextFileSync(`${folder.path}/new`), "kept");
 }, dash);
 
-test(
-  "editor ends at Ctrl-\\ even while it is stuck in a save",
-  async () => {
-    await using editing = await start();
-    const { session, path } = editing;
-    Deno.removeSync(path);
-    run("mkfifo", path);
-    // More than a pipe holds. Opening the other end waits until the save has begun.
-    await session.type("x".repeat(100_000) + SAVE);
-    using _ = await Deno.open(path);
-    await session.type("\x1c");
-    await assertEnds(session, 131);
-  },
-  native,
-  notOnRig("darwin", "the stand-in does not reach into a thread"),
-);
+test("editor ends at Ctrl-\\ even while it is stuck in a save", async () => {
+  await using editing = await start();
+  const { session, path } = editing;
+  Deno.removeSync(path);
+  run("mkfifo", path);
+  // More than a pipe holds. Opening the other end waits until the save has begun.
+  await session.type("x".repeat(100_000) + SAVE);
+  using _ = await Deno.open(path);
+  await session.type("\x1c");
+  await assertEnds(session, 131);
+}, native);
 
 test("editor says when it cannot save, and goes on", async () => {
   await using editing = await start();
