@@ -3,6 +3,8 @@
 // A UART hands over a few bytes at a time, and each arrival through the shared wait takes three
 // wake-ups. A tick takes one, and collects several arrivals. Keys and replies must not wait for it.
 
+import { noteTurn } from "../runtime/event_loop.ts";
+
 /** The period of Deno's shortest timer. Arrivals that are further apart gain nothing from it. */
 const TICK_MS = 2;
 /** A stream has lasted this long, with no pause as long, and has more bytes than a short reply. */
@@ -71,6 +73,7 @@ function isTicking(): boolean {
   state = "started";
   const stop = clearInterval;
   const timer = setInterval(() => {
+    noteTurn();
     const due = waiting;
     waiting = new Set();
     state = state === "started" || due.size > 0 ? "ticking" : "stopped";
