@@ -111,6 +111,8 @@ compare({
     source: `Deno.addSignalListener("SIGINT", () => { throw new Error("no"); }); idle();`,
     action: press("\x03"),
     story: "error, status 1",
+    // The guard ends the process before Deno reports the error.
+    limits: [{ setups: GUARDED, story: "status 130" }],
   },
   "SIGKILL": {
     source: "idle();",

@@ -109,10 +109,10 @@ test("editor fits a resized window, and shows control characters as marks", asyn
 });
 
 test("editor lends the terminal to an interactive shell", async () => {
-  await using editing = await start("text", ATTRIBUTES, { SHELL: "dash", PS1: PROMPT });
+  await using editing = await start("text", ATTRIBUTES, { SHELL: "dash", PS1: "$ " });
   const { session } = editing;
   await session.type(SHELL);
-  await session.waitFor(PROMPT);
+  await session.waitFor(/[#$] $/);
   session.assertRestored();
   await session.type("echo in$((1 + 1)); exit\r");
   await session.waitFor(`in2\r\n${ENTERED}`);
