@@ -7,12 +7,12 @@ const { spawn } = createRequire(import.meta.url)("node-pty");
 const start = (command, args) => spawn(command, args, { encoding: null });
 
 // It can drop the last few KB as a child exits. That spares it work, so the sample still counts.
-const MOST_LOST = 64 * 1024;
+const MAX_LOST = 64 * 1024;
 
 async function finish(child, expected) {
   child.onData((bytes) => expected -= bytes.length);
   const { exitCode } = await new Promise((resolve) => child.onExit(resolve));
-  check(exitCode === 0 && expected >= 0 && expected < MOST_LOST, "the child failed");
+  check(exitCode === 0 && expected >= 0 && expected < MAX_LOST, "the child failed");
 }
 
 await compete({
