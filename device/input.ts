@@ -35,6 +35,12 @@ const LARGE_CHUNK = 32 * 1024;
 /** How often `readAhead` calls `wants` again, once that has returned false. */
 const READ_AHEAD_POLL_MS = 100;
 
+/**
+ * The shell's SIGHUP follows a hang-up by a moment, and the end of input waits this long for it. A
+ * signal listener would swallow one that came while the program was already ending.
+ */
+const SIGHUP_MS = 100;
+
 /** How much of the input an error shows. */
 const SHOWN_BYTES = 200, SHOWN_HEX = 64;
 
@@ -58,6 +64,7 @@ export class Input {
   /** The end of input has been read, and the next call has yet to see it. */
   #isEndPending = false;
   #lastArrival = 0;
+  #hangUpDeadline: number | undefined;
   /** Whether the last read was of `BULK_READ` or more. */
   #isInBulk = false;
   /** Whether bytes may be only moments away: after a write, or in a bulk transfer. */
@@ -380,9 +387,11 @@ export class Input {
       // Reading nothing is Ctrl-D in canonical mode. Otherwise VMIN is 0, and it is no end.
       return getAttributes(action, fd, path).lflag & target.lflag.ICANON ? null : READY;
     } catch (error) {
-      if (error instanceof DisconnectedError && kind !== "port") return null;
-      throw error;
+      if (!(error instanceof DisconnectedError) || kind === "port") throw error;
     }
+    if (!this.#isJobControlled) return null;
+    const until = this.#hangUpDeadline ??= performance.now() + SIGHUP_MS;
+    return performance.now() < until ? { kind: "time", until } : null;
   }
 }
 

@@ -107,10 +107,19 @@ function runThread({ workerData, parentPort }: WorkerThreads, open: typeof openR
     Atomics.notify(cell, 0);
     return hasMoved;
   };
+  let isCounting = false;
+  const expire = (signal: number): void => {
+    isCounting = false;
+    if (move(states.watching, states.rescuing)) rescue(steps, signal);
+    // The program noticed that one, but its listener may be stuck when the next comes.
+    else move(states.noticed, states.watching);
+  };
   const removers = signals.map(([name, number]) => {
-    const expire = (): void =>
-      void (move(states.watching, states.rescuing) && rescue(steps, number));
-    const listener = (): void => void setTimeout(expire, Math.min(timeout, 2 ** 31 - 1));
+    const listener = (): void => {
+      // `deno task` passes on each signal that we also get ourselves.
+      if (!isCounting) setTimeout(expire, Math.min(timeout, 2 ** 31 - 1), number);
+      isCounting = true;
+    };
     Deno.addSignalListener(name, listener);
     return (): void => Deno.removeSignalListener(name, listener);
   });

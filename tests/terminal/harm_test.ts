@@ -181,6 +181,23 @@ for (
   });
 }
 
+// Otherwise a guard's scope would end, and its listener swallow the SIGHUP that the shell passes on.
+Deno.test(needs("after a hang-up, the event loop runs before the input ends", native), async () => {
+  using folder = tempFolder();
+  const log = folder.write("log", "");
+  using app = script(`
+    const terminal = openTerminal();
+    setInterval(() => Deno.stdin.isTerminal() || Deno.exit(7), 50);
+    ready();
+    for await (const _ of terminal.readable);
+    Deno.exit(3);`);
+  await using session = await Session.running(app, `trap '' HUP; "$@"; echo $? >${log}`);
+  await session.pid();
+  await session.shell.child.master.close();
+  await until(() => Deno.readTextFileSync(log) !== "", "the status");
+  assertEquals(Deno.readTextFileSync(log), "7\n");
+});
+
 Deno.test(needs("watchSize follows the window with SIGINT ignored", native), async () => {
   using app = script("for await (const { rows } of (stay(), watchSize())) say(rows);");
   await using session = await Session.running(app, `trap '' INT; "$@"`);

@@ -142,6 +142,23 @@ test(
 );
 
 test(
+  "a listener that is stuck is ended by a later signal",
+  `${HEALTHY} ${MODES}
+  Deno.addSignalListener("SIGINT", () => { say("stuck"); while (true); });
+  ready(); await stay();`,
+  async (session, pid) => {
+    await session.type("\x03");
+    await said(session);
+    // One that comes within the timeout counts as an echo of the first.
+    await until(async () => {
+      Deno.kill(pid, "SIGTERM");
+      return await session.shell.waitFor("status=143.", 1500).then(() => true, () => false);
+    }, "a later signal to end it");
+    session.assertRestored();
+  },
+);
+
+test(
   "once the guard is disposed of, a loop ends as it does without one",
   `${STUCK} ${MODES} guard[Symbol.dispose](); ${SPIN}`,
   async (session, pid) => {
