@@ -4,7 +4,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { denoRun } from "../support/deno.ts";
 import { tempFolder } from "../support/folder.ts";
 import { native, type Need, needs, RIG } from "../support/needs.ts";
-import { count, Session } from "../terminal/fixtures/session.ts";
+import { count, Session, stateOf } from "../terminal/fixtures/session.ts";
 
 export const GUARDED = ["guarded", "guarded with a timeout"] as const;
 export const IN_MODE = ["in a mode", ...GUARDED] as const;
@@ -121,15 +121,19 @@ function expected(alone: Outcome, ours: Outcome, limit: Limit | undefined): Outc
 async function run(program: Program, setup?: Setup): Promise<Outcome> {
   using folder = tempFolder();
   const path = folder.write("program.js", sourceOf(program, setup));
-  const flags = ["--allow-ffi", "--allow-run", ...program.flags ?? []];
+  // Deno 2.0's Node modules ask for more permissions.
+  const flags = RIG === "oldest" ? ["-A"] : ["--allow-ffi", "--allow-run", ...program.flags ?? []];
+  let pid: number | undefined;
   try {
     await using session = await Session.running(denoRun(path, [], flags), program.line, {
       FOLDER: folder.path,
     });
     const action = limitOf(program, setup)?.action ?? program.action;
-    if (action) await action(session, await session.pid());
+    if (action) await action(session, pid = await session.pid());
     return outcomeOf(session, await session.status());
   } catch (error) {
+    // A stuck or stopped program outlives its terminal.
+    if (pid !== undefined && await stateOf(pid) !== "") Deno.kill(pid, "SIGKILL");
     throw new Error(`${setup ?? "Deno alone"}: ${(error as Error).message}`);
   }
 }
