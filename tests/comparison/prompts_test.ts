@@ -1,4 +1,5 @@
 // Programs that ask the user something, with Deno's own means.
+import { notOnRig } from "../support/needs.ts";
 import { answer, compare, GUARDED, NEEDS_GUARD, press, send } from "./compare.ts";
 
 const READLINE = `import { createInterface } from "node:readline/promises";
@@ -7,12 +8,15 @@ const ASK = `ready(); note(await lines.question("Name? "));`;
 const READ_KEY = `const key = new Uint8Array(1); ready(); await Deno.stdin.read(key); note(key);`;
 const NAME = answer(["Name? ", "kim\r"]);
 
+const readlineEnds = notOnRig("oldest", "a closed readline keeps Deno itself alive");
+
 compare({
   "readline": {
     source: `${READLINE} ${ASK} lines.close();`,
     action: NAME,
     story: "kim, status 0",
     emulated: true,
+    needs: [readlineEnds],
   },
   "readline, left open at process.exit": {
     source: `${READLINE} ${ASK} process.exit(3);`,
@@ -23,11 +27,13 @@ compare({
     source: `${READLINE} ${ASK} endMode(); lines.close();`,
     action: NAME,
     story: "kim, status 0",
+    needs: [readlineEnds],
   },
   "readline, opened before the mode and closed inside it": {
     before: READLINE,
     source: `lines.close(); endMode(); note("closed");`,
     story: "closed, status 0",
+    needs: [readlineEnds],
   },
   "readline, opened before the mode and never closed": {
     before: READLINE,
@@ -78,6 +84,7 @@ compare({
     source: `ready(); note(prompt("Name?"));`,
     action: answer(["Name? ", "\x03"]),
     story: "null, status 0",
+    needs: [notOnRig("oldest", "its prompt() raises SIGINT")],
   },
   "Ctrl-C at confirm": {
     source: `ready(); note(confirm("Sure?"));`,

@@ -1,4 +1,5 @@
 // Programs with a second thread.
+import { notOnRig } from "../support/needs.ts";
 import { compare, IN_MODE, NEEDS_GUARD, press } from "./compare.ts";
 
 const worker = (source: string) =>
@@ -26,5 +27,6 @@ compare({
       new Worker(new URL("data:text/javascript,process.exit(0)"), { env: {} })
         .on("exit", () => note("ended"));`,
     story: "ended, status 0",
+    needs: [notOnRig("oldest", "its Worker fires no exit event here")],
   },
 });
