@@ -16,7 +16,6 @@ interface NodeProcess {
   listenerCount(event: string): number;
   hasUncaughtExceptionCaptureCallback?(): boolean;
   once(event: string, listener: () => void): void;
-  nextTick(callback: () => void): void;
   getBuiltinModule?(name: string): unknown;
 }
 
@@ -122,7 +121,7 @@ function outlivesRuntime(): boolean {
   return isWorker() || attempt(isWatched) === true;
 }
 
-export function nodeProcess(): NodeProcess {
+function nodeProcess(): NodeProcess {
   return Reflect.get(globalThis, "process") as NodeProcess;
 }
 

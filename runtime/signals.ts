@@ -5,10 +5,9 @@
 //   where they were ignored. The first use of `process.stdout` or of readline adds such a listener.
 // - A handler is installed only once, and stays. With no listener it takes the default action.
 // - All listeners of a signal are called before any microtask, and none keeps the process alive.
-// - `process.nextTick` callbacks follow the microtasks, and come before a rejection is reported.
+// - Microtasks and `process.nextTick` come next, then unhandled rejections, then `setImmediate`.
 
 import { isIgnored, setAction, SIGNALS } from "../ffi/signals.ts";
-import { nodeProcess } from "./endings.ts";
 import { singleton } from "./shared.ts";
 
 const TAKEN_OVER = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
@@ -39,10 +38,21 @@ export function listen(
 
 /**
  * From a listener: calls back after the signal's other listeners, and after what they put off until an
- * `await` or `process.nextTick`. A timer would be too late: a prompt that they reject would crash first.
+ * `await`, `process.nextTick` or `setImmediate`. If they reject a promise, as a prompt library does,
+ * it calls back before that can end the program with an error.
  */
 export function afterListeners(callback: () => void): void {
-  queueMicrotask(() => nodeProcess().nextTick(callback));
+  let isDue = true;
+  const finish = (): void => {
+    removeEventListener("unhandledrejection", finish);
+    if (isDue) callback();
+    isDue = false;
+  };
+  addEventListener("unhandledrejection", finish);
+  // Before Deno 2.4, `setImmediate` is no global.
+  const later: (callback: () => void) => unknown = Reflect.get(globalThis, "setImmediate") ??
+    setTimeout;
+  queueMicrotask(() => later(finish));
 }
 
 /** Whether a signal is ignored, or was until `listen` took it over. */

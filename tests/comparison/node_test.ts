@@ -48,7 +48,15 @@ compare({
     action: press("\x03"),
     story: "exit 2, status 2",
   },
-  "a SIGTERM handler that exits at nextTick, as blessed's does": {
+  "a SIGTERM handler that exits at setImmediate, as blessed's does": {
+    source: `import { setImmediate } from "node:timers";
+      ${ON_EXIT}
+      process.on("SIGTERM", () => setImmediate(() => process.exit(0)));
+      idle();`,
+    action: send("SIGTERM"),
+    story: "exit 0, status 0",
+  },
+  "a SIGTERM handler that exits at nextTick": {
     source: `${ON_EXIT}
       process.on("SIGTERM", () => process.nextTick(() => process.exit(0)));
       idle();`,

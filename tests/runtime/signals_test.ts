@@ -40,15 +40,21 @@ assume("signals.ts", {
       await sleep(30_000);`,
     story: "status 143",
   },
-  "listeners run first, then microtasks, then nextTick, and then a rejection is reported": {
-    source: `Deno.addSignalListener("SIGTERM", () => {
+  "listeners run first, then microtasks, nextTick, rejections and setImmediate": {
+    source: `addEventListener("unhandledrejection", (event) => {
+        event.preventDefault();
+        note("rejection");
+        setTimeout(() => Deno.exit(3), 20);
+      });
+      Deno.addSignalListener("SIGTERM", () => {
         queueMicrotask(() => note("microtask"));
         Promise.reject(new Error("no"));
+        (globalThis.setImmediate ?? setTimeout)(() => note("immediate"));
       });
       process.on("SIGTERM", () => (note("listener"), process.nextTick(() => note("tick"))));
       Deno.kill(Deno.pid, "SIGTERM");
       await sleep(30_000);`,
-    story: "listener, microtask, tick, status 1",
+    story: "listener, microtask, tick, rejection, immediate, status 3",
   },
   "a listener does not keep the process alive": {
     source: `Deno.addSignalListener("SIGTERM", () => {});`,

@@ -127,7 +127,8 @@ Deno.test(
     const mode = raw(Deno.stdin, marks());
     const continued = new Promise((resolve) => Deno.addSignalListener("SIGCONT", resolve));
     await handOver(() => (ready(), Promise.race([continued, stay()])));
-    say(mode.active);`,
+    say(mode.active);
+    Deno.exit();`,
       ALL,
     );
     await using session = await Session.interactive();
