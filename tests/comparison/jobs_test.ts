@@ -8,6 +8,12 @@ const withJobs = (script: string) => `dash -mc '${script}' dash "$@"`;
 /** A FIFO, by which the shell and the program wait for each other. */
 const FIFO = '"$FOLDER/fifo"';
 
+/** The pager sets its mode while the program runs, and looks at it once the program has ended. */
+const INTO_PAGER = `mkfifo ${FIFO}; "$@" | {
+    read text; saved=$(stty -g <&2); stty -icanon <&2; : >${FIFO}; cat
+    stty -a <&2 | grep -q -e -icanon && echo "{the pager keeps its mode}"; stty "$saved" <&2
+  }`;
+
 compare({
   "stdin is a pipe": {
     source: `note((await new Response(Deno.stdin.readable).text()).trim());`,
@@ -21,18 +27,12 @@ compare({
   },
   "it ends while a pager has the terminal": {
     source: `endMode(); console.log("text"); await sh('cat ${FIFO}');`,
-    line: `mkfifo ${FIFO}; "$@" | {
-      read text; saved=$(stty -g <&2); stty -icanon <&2; : >${FIFO}; cat
-      stty -a <&2 | grep -q -e -icanon && echo "{the pager keeps its mode}"; stty "$saved" <&2
-    }`,
+    line: INTO_PAGER,
     story: "the pager keeps its mode, status 0",
   },
   "it fails while a pager has the terminal": {
     source: `endMode(); console.log("text"); await sh('cat ${FIFO}'); throw new Error("no");`,
-    line: `mkfifo ${FIFO}; "$@" | {
-      read text; saved=$(stty -g <&2); stty -icanon <&2; : >${FIFO}; cat
-      stty -a <&2 | grep -q -e -icanon && echo "{the pager keeps its mode}"; stty "$saved" <&2
-    }`,
+    line: INTO_PAGER,
     story: "error, the pager keeps its mode, status 0",
   },
   "it closes stdin": {
