@@ -61,9 +61,11 @@ compare({
         process.stdout.write("starting\\n");
         return sh("echo editing; exec sleep 60");
       });
-      note("went on");`,
+      note("went on");
+      setTimeout(() => {}, 500);`,
     action: answer(["editing", "\x03"]),
-    story: "status 130",
+    // Deno takes the default action on another thread, so the child's end may be seen first.
+    story: /^(went on, )?status 130$/,
     // In a hand-over the key is the child's, as under system(3).
     limits: [{ setups: ALL_SETUPS, story: "went on, status 0" }],
   },
