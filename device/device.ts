@@ -17,10 +17,9 @@ import { Channel } from "./channel.ts";
 import { decodeUtf8, type Delimiter, searchFor } from "./delimiter.ts";
 import { readableBytes } from "./endpoint.ts";
 import { STALL_MS } from "./output.ts";
-import { whileProgressing } from "./progress.ts";
 import { rejectingOnThrow } from "./queue.ts";
 import { createReadable, createWritable } from "./streams.ts";
-import { checkMilliseconds, checkWait, isTimeout, type Wait } from "./wait.ts";
+import { checkMilliseconds, checkWait, isTimeout, type Wait, whileProgressing } from "./wait.ts";
 
 /** Limits on a read whose length is not known beforehand. */
 export interface FrameWait extends Wait {

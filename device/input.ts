@@ -17,10 +17,10 @@ import {
   unblock,
   WOULD_BLOCK,
 } from "./endpoint.ts";
-import { FOREGROUND_POLL_MS, isLeftInBackground } from "./foreground.ts";
 import { Pace } from "./pace.ts";
 import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps, TICK } from "./queue.ts";
 import { ReadBuffer } from "./read_buffer.ts";
+import { FOREGROUND_POLL_MS, isLeftInBackground } from "./terminal.ts";
 import { TypeAhead } from "./terminal_input.ts";
 
 /** A terminal gives at most 4096 bytes a read. */

@@ -9,9 +9,8 @@ import { getAttributes } from "../posix/attributes.ts";
 import { callError, DisconnectedError, terminalError } from "../posix/errors.ts";
 import { settlesWithin } from "../runtime/event_loop.ts";
 import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
-import { whileProgressing } from "./progress.ts";
 import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
-import type { Wait } from "./wait.ts";
+import { type Wait, whileProgressing } from "./wait.ts";
 
 const { TCOFLUSH } = target.other;
 

@@ -1,6 +1,10 @@
 // A terminal, whichever descriptor leads to it, with the devices that this copy has open on it.
 
-import { isControlling, settings } from "../ffi/system.ts";
+import { nap } from "../ffi/libc.ts";
+import { ownGroup, sendSignal, setAction, SIGNALS } from "../ffi/signals.ts";
+import { isBackground, isControlling, settings } from "../ffi/system.ts";
+import { control } from "../ffi/termios.ts";
+import { target } from "../platform/mod.ts";
 
 /** An open device, as its terminal sees it. */
 export interface AttachedDevice {
@@ -20,6 +24,12 @@ export interface AttachedDevice {
 
 const CONTROLLING = "controlling";
 
+/** How often a job in the background looks whether it has the terminal. `fg` sends it no signal. */
+export const FOREGROUND_POLL_MS = 50;
+
+/** The time that a shell gets to take the terminal back from a job that has ended. */
+const SHELL_MS = 20;
+
 const devices = new Set<AttachedDevice>();
 /** The callbacks of `onLastClose`, each with the device that it was set through. */
 const closeCallbacks = new Map<() => void, AttachedDevice>();
@@ -31,6 +41,24 @@ export function terminalOf(fd: number): Terminal {
 
 function idOf(fd: number): string {
   return isControlling(fd) ? CONTROLLING : settings.identityOf(fd) ?? `descriptor ${fd}`;
+}
+
+/**
+ * As `isBackground`, but it first takes the terminal back from a process group that no longer
+ * exists. `bash -i -c command` leaves one in the foreground, and our shell, which is still waiting
+ * for us, never replaces it.
+ */
+export function isLeftInBackground(fd: number): boolean {
+  if (!isBackground(fd)) return false;
+  const group = control("tcgetpgrp", fd);
+  if (sendSignal(-group, 0) !== -target.errno.ESRCH) return true;
+  nap(SHELL_MS);
+  if (control("tcgetpgrp", fd) === group) {
+    const putBack = setAction(SIGNALS.SIGTTOU, "ignore");
+    control("tcsetpgrp", fd, ownGroup());
+    putBack();
+  }
+  return isBackground(fd);
 }
 
 /** Runs every step even if one throws, and then throws the first error. */

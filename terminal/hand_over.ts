@@ -1,9 +1,9 @@
 // Lending a terminal or a port to another program.
 
 import { openChannels } from "../device/channel.ts";
-import { whileProgressing } from "../device/progress.ts";
 import { runAll, Terminal, terminalOf } from "../device/terminal.ts";
 import { pauseReaders } from "../device/terminal_input.ts";
+import { whileProgressing } from "../device/wait.ts";
 import { checkSupported } from "../ffi/libc.ts";
 import { hasParentInJob } from "../ffi/signals.ts";
 import { getAttributes } from "../posix/attributes.ts";

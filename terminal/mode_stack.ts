@@ -1,7 +1,6 @@
 // The modes of all terminals and of all copies of the library, in the order in which they nest.
 
-import { FOREGROUND_POLL_MS } from "../device/foreground.ts";
-import { runAll, Terminal } from "../device/terminal.ts";
+import { FOREGROUND_POLL_MS, runAll, Terminal } from "../device/terminal.ts";
 import { leaveDenoRaw } from "../runtime/deno_raw.ts";
 import { attempt } from "../runtime/endings.ts";
 import { type Reason, shared, type SharedMode, singleton } from "../runtime/shared.ts";

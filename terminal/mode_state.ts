@@ -1,7 +1,6 @@
 // One mode on one terminal: what it changes, and the calls that undo and redo that.
 
-import { isLeftInBackground } from "../device/foreground.ts";
-import type { Terminal } from "../device/terminal.ts";
+import { isLeftInBackground, type Terminal } from "../device/terminal.ts";
 import { dropHeldInput } from "../device/terminal_input.ts";
 import { close, duplicate } from "../ffi/descriptors.ts";
 import { bindNow } from "../ffi/libc.ts";
@@ -57,8 +56,16 @@ const STANDARD_STREAMS = 3;
 const { TCIFLUSH, TCSAFLUSH, TCSANOW } = target.other;
 
 /** What leaving calls. It must work even if the program has given up its permission by then. */
-const FOR_LEAVING = ["close", "getpgrp", "sigaction", "tcflush", "tcgetpgrp", "tcsetattr"] as const;
-const FOR_SEQUENCES = ["fcntl", "open", "ptsname_r", "tcflow", "ttyname_r", "write"] as const;
+const FOR_LEAVING = ["close", "getpgrp", "sigaction", "tcgetpgrp", "tcsetattr"] as const;
+const FOR_OPTIONS = [
+  "fcntl",
+  "open",
+  "ptsname_r",
+  "tcflow",
+  "tcflush",
+  "ttyname_r",
+  "write",
+] as const;
 
 export class ModeState implements SharedMode {
   readonly terminal: string;
@@ -83,7 +90,7 @@ export class ModeState implements SharedMode {
 
   constructor(terminal: Terminal, fd: number, found: Termios, spec: ModeSpec) {
     bindNow(FOR_LEAVING);
-    if (spec.leave) bindNow(FOR_SEQUENCES);
+    if (spec.leave || spec.dropInput) bindNow(FOR_OPTIONS);
     this.#fd = fd < STANDARD_STREAMS ? fd : duplicate(fd);
     if (this.#fd < 0) throw callError(ENTER, "fcntl", this.#fd, { fd });
     this.terminal = terminal.id;

@@ -2,9 +2,9 @@
 // it gives up in the end, because nothing may keep the process from ending.
 
 import { unblock, WOULD_BLOCK } from "../device/endpoint.ts";
-import { whileProgressing } from "../device/progress.ts";
 import { reopen } from "../device/reopen.ts";
 import type { Terminal } from "../device/terminal.ts";
+import { whileProgressing } from "../device/wait.ts";
 import { close, getFlags, slaveOf, write } from "../ffi/descriptors.ts";
 import { nap } from "../ffi/libc.ts";
 import { control } from "../ffi/termios.ts";
