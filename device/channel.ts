@@ -1,11 +1,13 @@
 // The private half of a `Device`: its descriptor, its input and output, and their closing.
 
-import { close, makePrivate } from "../ffi/descriptors.ts";
+import { close, duplicate, makePrivate } from "../ffi/descriptors.ts";
 import { closeOffThread, getModemLines } from "../ffi/port.ts";
+import { target } from "../platform/mod.ts";
 import { closedError } from "../posix/check.ts";
+import { openError } from "../posix/open_errors.ts";
 import { onRuntimeEnd } from "../runtime/endings.ts";
 import { pendingTurn, settlesWithin } from "../runtime/event_loop.ts";
-import type { Endpoint } from "./endpoint.ts";
+import { type Endpoint, reopen } from "./endpoint.ts";
 import { Input } from "./input.ts";
 import { Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
@@ -19,6 +21,17 @@ const open = new Set<Channel>();
 
 /** Every channel of this copy of the library that is not yet closed. */
 export const openChannels: ReadonlySet<Channel> = open;
+
+/** A channel on the terminal of a descriptor that stays the caller's. */
+export function channelOn(action: string, original: number): Channel {
+  const { fd, path = `/dev/fd/${original}` } = reopen(original);
+  if (fd >= 0) return new Channel(fd, path, "terminal");
+  if (fd === -target.errno.EBUSY) throw openError(action, path, fd);
+  // Under `su -c` the terminal can be used, but not opened.
+  const copy = duplicate(original);
+  if (copy < 0) throw openError(action, path, copy);
+  return new Channel(copy, path, "inherited");
+}
 
 export class Channel implements Endpoint, AttachedDevice {
   readonly fd: number;

@@ -1,10 +1,11 @@
 // What both directions of a device need: its descriptor, and helpers that never block.
 
-import { getFlags, setFlags } from "../ffi/descriptors.ts";
+import { getFlags, open, pathOf, setFlags, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
 import { yieldCore } from "../ffi/libc.ts";
 import { unreadBytes, unsentBytes } from "../ffi/port.ts";
-import { settings } from "../ffi/system.ts";
+import { isControlling, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
+import { CONTROLLING_PATH } from "../posix/open_errors.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** An open descriptor of a terminal. */
@@ -37,6 +38,20 @@ export function unblock(fd: number): (() => void) | undefined {
   if (flags < 0 || flags & target.system.O_NONBLOCK) return undefined;
   setFlags(fd, flags | target.system.O_NONBLOCK);
   return (): void => void setFlags(fd, flags);
+}
+
+/**
+ * Opens a terminal, which is no master, again. The new descriptor has its own flags, so it can be
+ * non-blocking where the old one is shared with a shell. `fd` is minus errno on failure.
+ */
+export function reopen(original: number): { fd: number; path?: string } {
+  const name = pathOf(original);
+  const named = typeof name === "string"
+    ? { fd: open(name, TERMINAL_FLAGS), path: name }
+    : { fd: name };
+  if (named.fd >= 0 || !isControlling(original)) return named;
+  // After `su`, or in a container, our own terminal's name may be closed to us.
+  return { fd: open(CONTROLLING_PATH, TERMINAL_FLAGS), path: CONTROLLING_PATH };
 }
 
 const SPIN_MS = 0.05;

@@ -11,10 +11,9 @@ import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { openError } from "../posix/open_errors.ts";
 import { settlesWithin } from "../runtime/event_loop.ts";
-import { Channel } from "./channel.ts";
+import { Channel, channelOn } from "./channel.ts";
 import { Device } from "./device.ts";
 import { STALL_MS } from "./output.ts";
-import { channelOn } from "./reopen.ts";
 
 /**
  * Opens a terminal. This changes no setting, does not wait for carrier, and never makes it the

@@ -1,9 +1,9 @@
 // The user's terminal as a device.
 
-import { Channel } from "../device/channel.ts";
+import { Channel, channelOn } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
-import { channelOn } from "../device/reopen.ts";
 import { close, getFlags, isTerminal, open, slaveOf, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { CONTROLLING_PATH, openError } from "../posix/open_errors.ts";
 
@@ -29,7 +29,7 @@ export function openTerminal(): Device {
 export function openUsersChannel(): Channel {
   const action = "open the terminal";
   const fd = open(CONTROLLING_PATH, TERMINAL_FLAGS);
-  if (isTerminal(fd)) return new Channel(fd, CONTROLLING_PATH, "terminal");
+  if (typeof settings.get(fd) !== "number") return new Channel(fd, CONTROLLING_PATH, "terminal");
   // A sandbox may bind another device, such as /dev/null, to that name.
   if (fd >= 0) close(fd);
   const streams = [0, 2, 1].filter((fd) => isTerminal(fd) && slaveOf(fd) === undefined);

@@ -5,13 +5,24 @@ import { runAll, Terminal, terminalOf } from "../device/terminal.ts";
 import { pauseReaders } from "../device/terminal_input.ts";
 import { whileProgressing } from "../device/wait.ts";
 import { checkSupported } from "../ffi/libc.ts";
-import { hasParentInJob } from "../ffi/signals.ts";
+import { trapSignal } from "../ffi/runtime.ts";
+import {
+  hasChildInJob,
+  hasParentInJob,
+  isIgnored,
+  raiseSignal,
+  reapedChildren,
+  setAction,
+  SIGNALS,
+} from "../ffi/signals.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkOptions, checkType, descriptorOf, type Fd } from "../posix/check.ts";
+import { onRuntimeEnd } from "../runtime/endings.ts";
 import { sleep } from "../runtime/event_loop.ts";
-import { shared } from "../runtime/shared.ts";
-import { bypassStopGuard, leaveKeysToChildren } from "./child_keys.ts";
-import { suspendModes, terminalsWithModes } from "./mode_stack.ts";
+import { shared, useSingleton } from "../runtime/shared.ts";
+import { installDenoHandlers } from "../runtime/signals.ts";
+import { isGuarded } from "./guard.ts";
+import { observeModes, suspendModes, terminalsWithModes } from "./mode_stack.ts";
 import { GIVE_UP_MS } from "./sequence.ts";
 
 /** Options of {@linkcode handOver}. */
@@ -25,6 +36,7 @@ export interface HandOverOptions {
 
 const ACTION = "hand over";
 const OUTPUT_POLL_MS = 2;
+const KEY_POLL_MS = 20;
 
 /**
  * Finishes the queued writes, leaves the modes, pauses each `Device`'s reads, and calls `run`. It
@@ -93,4 +105,60 @@ async function finishWrites(terminals: readonly Terminal[]): Promise<void> {
   };
   for (const _ of whileProgressing(push, GIVE_UP_MS)) await sleep(OUTPUT_POLL_MS);
   for (const terminal of terminals) if (terminal.unwritten > 0) terminal.dropOutput();
+}
+
+/**
+ * Keeps SIGINT and SIGQUIT from the program, its listeners included. One that came while no child
+ * was there to take it is passed on a moment later. Returns a function that ends this.
+ */
+function leaveKeysToChildren(): () => void {
+  return useSingleton("keys", () => {
+    installDenoHandlers();
+    const signals = [SIGNALS.SIGINT, SIGNALS.SIGQUIT].filter((signal) => !isIgnored(signal));
+    let reaped = reapedChildren();
+    let traps = signals.map(trapSignal);
+    const endTraps = (): void => traps.forEach((trap) => trap.end());
+    const passOnUnclaimed = (): void => {
+      const came = signals.filter((_, i) => traps[i].take());
+      // In this order, or a child that is reaped between the two would go unseen.
+      const hasChild = hasChildInJob(), before = reaped;
+      reaped = reapedChildren();
+      if (came.length === 0 || hasChild || reaped !== before) return;
+      endTraps();
+      came.forEach(raiseSignal);
+      traps = signals.map(trapSignal);
+    };
+    const timer = setInterval(passOnUnclaimed, KEY_POLL_MS);
+    Deno.unrefTimer(timer);
+    const forgetCleanup = onRuntimeEnd({ release: endTraps });
+    return (): void => {
+      forgetCleanup();
+      clearInterval(timer);
+      passOnUnclaimed();
+      endTraps();
+    };
+  });
+}
+
+/**
+ * Gives SIGTSTP its default action whenever the guard has no mode to leave. The guard needs the event
+ * loop, which `spawnSync` holds, so the child would stop and we would not. Returns a function that
+ * ends this.
+ */
+function bypassStopGuard(): () => void {
+  if (!isGuarded("SIGTSTP")) return (): void => {};
+  return useSingleton("stop bypass", () => {
+    let putBack: (() => void) | undefined;
+    const forgetCleanup = onRuntimeEnd({ release: () => putBack?.() });
+    const stopObserving = observeModes(() => {
+      putBack?.();
+      const isNeeded = shared().modes.some(({ inForce }) => inForce);
+      putBack = isNeeded ? undefined : setAction(SIGNALS.SIGTSTP, "default");
+    });
+    return (): void => {
+      forgetCleanup();
+      stopObserving();
+      putBack?.();
+    };
+  });
 }

@@ -1,8 +1,7 @@
 // Writing a mode's `enter` or `leave` sequence. This blocks, because it runs as the process ends, and
 // it gives up in the end, because nothing may keep the process from ending.
 
-import { unblock, WOULD_BLOCK } from "../device/endpoint.ts";
-import { reopen } from "../device/reopen.ts";
+import { reopen, unblock, WOULD_BLOCK } from "../device/endpoint.ts";
 import type { Terminal } from "../device/terminal.ts";
 import { whileProgressing } from "../device/wait.ts";
 import { close, getFlags, slaveOf, write } from "../ffi/descriptors.ts";
