@@ -1,8 +1,8 @@
 // The one record through which all copies of the library in a runtime find each other.
 //
 // It relies on `Symbol.for` giving every copy the same key. A published copy must work beside every
-// later one, so the names in this file are frozen: a change to them raises `VERSION`, and a copy
-// that finds another version works alone.
+// later one, so a later version only adds to the names in this file. Should one ever have to change
+// them, it raises `VERSION`: a copy that finds another version works alone.
 
 import type { Termios } from "../platform/termios.ts";
 
