@@ -46,6 +46,7 @@ Deno.test(needs("the package works when npm installs its tarball", program("npm"
   await project.run(sh(`(cd ../termios && ${pack}) && npm install --offline ../termios/*.tgz`));
   await project.run(CHECK);
   await project.assertRawMode(MAIN);
+  await project.assertStuckProgramEnds();
   await project.assertCommand(deno("run", "--allow-ffi", "npm:@tty/termios/cli"));
 });
 
@@ -82,6 +83,7 @@ Deno.test("the files for JSR work under jsr:, from a stand-in registry", async (
   await project.run(deno("add", "jsr:@tty/termios"));
   await project.run(CHECK);
   await project.assertRawMode(MAIN);
+  await project.assertStuckProgramEnds();
   await project.assertCommand(deno("run", "--quiet", "--allow-ffi", "jsr:@tty/termios/cli"));
 });
 

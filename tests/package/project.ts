@@ -62,6 +62,17 @@ export class Project implements Disposable {
     assertEquals((await shell.ended()).code, 0);
   }
 
+  /** The guard's thread is made from the installed code's own text, and may ask for no permission. */
+  async assertStuckProgramEnds(): Promise<void> {
+    Deno.copyFileSync(new URL("fixtures/stuck.ts", import.meta.url), `${this.cwd}/stuck.ts`);
+    const program = shellLine(deno("run", "--allow-ffi", "stuck.ts"));
+    await using shell = this.#onPty(`trap : INT; stty -g; ${program}; echo "$?"; stty -g`);
+    const [, before] = await shell.waitFor(/^(\S+)\r\n/);
+    await shell.waitFor("stuck.");
+    await shell.type("\x03");
+    await shell.waitFor(`left.130\r\n${before}`);
+  }
+
   /** Each part of the command is loaded apart, so each is run. The system's stty is the witness. */
   async assertCommand(termios: Invocation): Promise<void> {
     const steps = ["--version", "set 1200 -echo", "show", "ports --json"]
