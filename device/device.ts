@@ -36,7 +36,8 @@ const MAX_COUNT = 2 ** 31 - 1;
 /** `writeSync` sleeps between tries, and twice as long after each that sends nothing. */
 const MIN_RETRY_MS = 0.05, MAX_RETRY_MS = 10;
 const encoder = new TextEncoder();
-const channels = new WeakMap<object, Channel>();
+/** Set inside the class, which alone can read the private field. */
+let findChannel: (device: object) => Channel | undefined;
 
 /**
  * An open terminal, serial port or end of a pty. It is an `Fd`, so the root module's functions
@@ -63,6 +64,10 @@ export class Device implements AsyncDisposable {
   #readable: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
   #writable: WritableStream<Uint8Array> | undefined;
 
+  static {
+    findChannel = (device) => #channel in device ? device.#channel : undefined;
+  }
+
   /** For the library's own use. Get a device from `openDevice` or one of its kin. */
   constructor(channel: unknown) {
     if (!(channel instanceof Channel)) {
@@ -71,7 +76,6 @@ export class Device implements AsyncDisposable {
       );
     }
     this.#channel = channel;
-    channels.set(this, channel);
     deviceDescriptors.set(this, () => this.#descriptor);
   }
 
@@ -448,7 +452,7 @@ export class Device implements AsyncDisposable {
 
 /** The channel of a device, for the library's functions that take one. */
 export function channelOf(action: string, name: string, device: unknown): Channel {
-  const channel = channels.get(device as object);
+  const channel = findChannel(Object(device));
   if (!channel) throw wrongType(action, name, "a Device", device);
   channel.checkOpen(action);
   return channel;

@@ -8,7 +8,7 @@ import type { AttachedDevice, Terminal } from "./terminal.ts";
 /** Empties a device's read buffer. A pending call usually keeps the bytes that it is collecting. */
 type Source = (evenIfPending: boolean) => Uint8Array | undefined;
 
-const readerOf = new WeakMap<AttachedDevice, Reader>();
+const readerOf = new Map<AttachedDevice, Reader>();
 
 /** Takes note of a device that reads its terminal. Returns a function that forgets it. */
 export function addReader(device: AttachedDevice): () => void {
@@ -17,7 +17,10 @@ export function addReader(device: AttachedDevice): () => void {
   readerOf.set(device, reader);
   shared().readers.add(reader);
   holderOf(id)?.enforce();
-  return (): void => void shared().readers.delete(reader);
+  return (): void => {
+    shared().readers.delete(reader);
+    readerOf.delete(device);
+  };
 }
 
 /** Pauses the readers that are open now, and are chosen. Returns a function that resumes them. */

@@ -117,16 +117,17 @@ function leaveKeysToChildren(): () => void {
     const signals = [SIGNALS.SIGINT, SIGNALS.SIGQUIT].filter((signal) => !isIgnored(signal));
     let reaped = reapedChildren();
     let traps = signals.map(trapSignal);
-    const endTraps = (): void => traps.forEach((trap) => trap.end());
+    const endTraps = (): void => traps.splice(0).forEach((trap) => trap.end());
     const passOnUnclaimed = (): void => {
+      if (traps.length === 0) traps = signals.map(trapSignal);
       const came = signals.filter((_, i) => traps[i].take());
       // In this order, or a child that is reaped between the two would go unseen.
       const hasChild = hasChildInJob(), before = reaped;
       reaped = reapedChildren();
       if (came.length === 0 || hasChild || reaped !== before) return;
+      // Until the next call: Deno takes the default action on another thread, and aborts at a trap.
       endTraps();
       came.forEach(raiseSignal);
-      traps = signals.map(trapSignal);
     };
     const timer = setInterval(passOnUnclaimed, KEY_POLL_MS);
     Deno.unrefTimer(timer);
