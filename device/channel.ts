@@ -10,6 +10,7 @@ import { pendingTurn, settlesWithin } from "../runtime/event_loop.ts";
 import { type Endpoint, reopen } from "./endpoint.ts";
 import { Input } from "./input.ts";
 import { Output, STALL_MS } from "./output.ts";
+import { stopTicking } from "./pace.ts";
 import { release } from "./poller.ts";
 import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
 import { addReader } from "./terminal_input.ts";
@@ -109,6 +110,7 @@ export class Channel implements Endpoint, AttachedDevice {
     const { fd } = this;
     open.delete(this);
     this.input.close();
+    stopTicking();
     const stalled = !this.output.isUnused && await this.output.finish();
     const released = release(fd);
     if (released) await released;

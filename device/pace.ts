@@ -65,22 +65,32 @@ export class Pace {
 
 /** The callbacks for the next tick. One shared interval costs half as much CPU as new timeouts. */
 let waiting = new Set<() => void>();
-let state: "stopped" | "started" | "ticking" = "stopped";
+let timer: { hasFired: boolean; readonly clear: () => void } | undefined;
 
 /** Starts the timer if need be. It is false until that has fired, which a test's mock may never do. */
 function isTicking(): boolean {
-  if (state !== "stopped") return state === "ticking";
-  state = "started";
-  const stop = clearInterval;
-  const timer = setInterval(() => {
+  if (timer) return timer.hasFired;
+  const id = setInterval(() => {
     noteTurn();
-    const due = waiting;
-    waiting = new Set();
-    state = state === "started" || due.size > 0 ? "ticking" : "stopped";
-    if (state === "stopped") stop(timer);
-    for (const callback of due) callback();
+    if (started.hasFired && waiting.size === 0) return stopTicking();
+    started.hasFired = true;
+    wakeWaiting();
   }, 1);
+  const started = timer = { hasFired: false, clear: clearInterval.bind(globalThis, id) };
   return false;
+}
+
+/** For a close, after which no timer may be left. A stream that goes on starts it again. */
+export function stopTicking(): void {
+  timer?.clear();
+  timer = undefined;
+  wakeWaiting();
+}
+
+function wakeWaiting(): void {
+  const due = waiting;
+  waiting = new Set();
+  for (const callback of due) callback();
 }
 
 /** Calls back once, at the tick that `chooseTick` has promised. */
