@@ -76,7 +76,8 @@ function isTicking(): boolean {
     started.hasFired = true;
     wakeWaiting();
   }, 1);
-  const started = timer = { hasFired: false, clear: clearInterval.bind(globalThis, id) };
+  const started = { hasFired: false, clear: clearInterval.bind(globalThis, id) };
+  timer = started;
   return false;
 }
 
