@@ -3,14 +3,7 @@
 import { nap } from "../ffi/libc.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import {
-  checkInteger,
-  checkType,
-  checkWord,
-  CLOSED,
-  deviceDescriptors,
-  wrongType,
-} from "../posix/check.ts";
+import { checkInteger, checkType, checkWord, CLOSED, devices, wrongType } from "../posix/check.ts";
 import { tcflush } from "../posix/control.ts";
 import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
@@ -66,6 +59,7 @@ export class Device implements AsyncDisposable {
 
   static {
     findChannel = (device) => #channel in device ? device.#channel : undefined;
+    devices.descriptorOf = (device) => #channel in device ? device.#descriptor : undefined;
   }
 
   /** For the library's own use. Get a device from `openDevice` or one of its kin. */
@@ -76,7 +70,6 @@ export class Device implements AsyncDisposable {
       );
     }
     this.#channel = channel;
-    deviceDescriptors.set(this, () => this.#descriptor);
   }
 
   /** The descriptor, which stays the device's. A child may be given it. It is -1 after `close()`. */

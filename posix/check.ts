@@ -139,8 +139,11 @@ export type Fd = number | { readonly fd: number } | StandardStream;
 /** The `fd` of a closed `Device`, and of a closed `node:fs` handle. */
 export const CLOSED = -1;
 
-/** The descriptor of each `Device`. Reading its `fd` would tell it that the program has the number. */
-export const deviceDescriptors = new WeakMap<object, () => number>();
+/**
+ * Gives the descriptor of a `Device`, whose class fills this in. Reading its `fd` would tell it that
+ * the program has the number.
+ */
+export const devices: { descriptorOf?: (value: object) => number | undefined } = {};
 
 const isDescriptor = (fd: unknown): fd is number =>
   typeof fd === "number" && fd >= 0 && (fd | 0) === fd;
@@ -152,7 +155,7 @@ export function descriptorOf(action: string, fd: Fd): number {
   if (fd === Deno.stdout) return 1;
   if (fd === Deno.stderr) return 2;
   const holder = typeof fd === "object" && fd !== null && "fd" in fd;
-  const number: unknown = holder ? deviceDescriptors.get(fd)?.() ?? fd.fd : fd;
+  const number: unknown = holder ? devices.descriptorOf?.(fd) ?? fd.fd : fd;
   if (holder && number === CLOSED) throw closedError(action);
   if (isDescriptor(number)) return number;
 
