@@ -253,6 +253,9 @@ for (const way of ["listed", "listener", "no listener"]) {
       await said(session);
       Deno.kill(session.child, "SIGHUP");
       if (way === "listener") assertEquals(await said(session), "hang-up");
+      // Deno drops its listeners as it exits, so let it get through its signals before that.
+      Deno.kill(session.child, "SIGUSR2");
+      assertEquals(await said(session), "alive");
       await session.type("\r");
       await assertEnds(session);
     },

@@ -29,7 +29,7 @@ function paste(length: number): string {
 Deno.test("readPassword shows only its prompt and a new line", async () => {
   await using session = await ask();
   await session.type("hunter2\r");
-  assertEquals((await session.waitFor(/^(.*)got (.*)\.\r/s)).slice(1), ["\r\n", '"hunter2"']);
+  assertEquals((await session.waitFor(/^(.*?)got (.*?)\.\r/s)).slice(1), ["\r\n", '"hunter2"']);
   await assertEnds(session);
 });
 
