@@ -4,7 +4,7 @@ import { tcgetpgrp, VTIME } from "../../mod.ts";
 import { stty } from "../../stty/mod.ts";
 import { until } from "../support/deadline.ts";
 import { deno, type Invocation, shellLine } from "../support/deno.ts";
-import { dash, needs, program } from "../support/needs.ts";
+import { dash, needs, program, RIG } from "../support/needs.ts";
 import { count, fixture, PROMPT, Session, untilGone, untilStopped } from "./fixtures/session.ts";
 
 const CTRL_Z = "\x1a";
@@ -165,17 +165,32 @@ for (const [parent, lineOf] of Object.entries(PARENTS)) {
   }
 }
 
+/**
+ * `deno task` passes fg's SIGCONT on a moment later, which would cancel a stop that has begun by
+ * then. It passes signals on in order, so a later one shows that it is done. Deno 2.0 passes none on.
+ */
+async function untilForwarded(session: Session) {
+  if (RIG === "oldest") return;
+  // It can drop a signal that comes together with another.
+  await until(() => {
+    Deno.kill(tcgetpgrp(session.shell.child.master), "SIGWINCH");
+    return session.shell.waitFor("got SIGWINCH.", 500).then(() => true, () => false);
+  }, "deno task to pass a signal on");
+}
+
 test("suspend() stops the whole job under deno task, which catches SIGTSTP", async (session) => {
   const folder = Deno.makeTempDirSync();
   try {
     const config = `${folder}/deno.json`;
-    Deno.writeTextFileSync(config, JSON.stringify({ tasks: { job: shellLine(job("raw")) } }));
+    const tasks = { job: shellLine(job("raw", "sigwinch")) };
+    Deno.writeTextFileSync(config, JSON.stringify({ tasks }));
     await session.start(deno("task", "--quiet", "--config", config, "job"));
     const pid = await session.pid();
     for (let round = 0; round < 3; round++) {
       await session.type("z");
       await assertStopped(session, pid);
       await assertResumes(session);
+      await untilForwarded(session);
     }
     await assertQuits(session);
   } finally {
