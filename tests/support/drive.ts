@@ -18,10 +18,7 @@ export function drive({ command, args }: Invocation, options: SpawnOptions = {})
 
 /** Answers Deno's permission prompt, which drops keys that come too soon after its question. */
 export function answerYes(program: Driven): Promise<void> {
-  return until(async () => {
-    await program.type("y\r");
-    return await program.waitFor("Granted", 500).then(() => true, () => false);
-  }, "Deno to take the answer");
+  return program.repeatUntil("Granted", () => program.type("y\r"));
 }
 
 export class Driven implements AsyncDisposable {
@@ -57,6 +54,14 @@ export class Driven implements AsyncDisposable {
       this.#matched += end;
       return groups;
     });
+  }
+
+  /** For a key or a signal that the program may miss: acts again every `ms`, until the text shows. */
+  repeatUntil(wanted: string, act: () => unknown, ms = 500): Promise<void> {
+    return this.#explained(until(async () => {
+      await act();
+      return await this.waitFor(wanted, ms).then(() => true, () => false);
+    }, Deno.inspect(wanted)));
   }
 
   /** Waits for the program's end and for the last of its output. */

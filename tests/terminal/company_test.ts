@@ -31,14 +31,8 @@ Deno.test(needs("Ctrl-C in less +F stops the following, and no more", less, nati
   await using session = await start(["pager", folder.write("log", "a line\n")]);
   await session.waitFor("Waiting for data");
   // less forgets an interrupt that comes between two of its reads.
-  await until(async () => {
-    await session.type("\x03");
-    return await session.shell.waitFor("END", 500).then(() => true, () => false);
-  }, "less to stop following");
-  await until(async () => {
-    await session.type("q");
-    return await session.shell.waitFor('said "back"', 500).then(() => true, () => false);
-  }, "less to quit");
+  await session.shell.repeatUntil("END", () => session.type("\x03"));
+  await session.shell.repeatUntil('said "back"', () => session.type("q"));
   await assertEnds(session);
 });
 

@@ -4,6 +4,7 @@ import { tcgetpgrp, VTIME } from "../../mod.ts";
 import { stty } from "../../stty/mod.ts";
 import { until } from "../support/deadline.ts";
 import { deno, type Invocation, shellLine } from "../support/deno.ts";
+import { tempFolder } from "../support/folder.ts";
 import { dash, needs, program, RIG } from "../support/needs.ts";
 import { count, fixture, PROMPT, Session, untilGone, untilStopped } from "./fixtures/session.ts";
 
@@ -171,31 +172,24 @@ for (const [parent, lineOf] of Object.entries(PARENTS)) {
  */
 async function untilForwarded(session: Session) {
   if (RIG === "oldest") return;
+  const task = tcgetpgrp(session.shell.child.master);
   // It can drop a signal that comes together with another.
-  await until(() => {
-    Deno.kill(tcgetpgrp(session.shell.child.master), "SIGWINCH");
-    return session.shell.waitFor("got SIGWINCH.", 500).then(() => true, () => false);
-  }, "deno task to pass a signal on");
+  await session.shell.repeatUntil("got SIGWINCH.", () => Deno.kill(task, "SIGWINCH"));
 }
 
 test("suspend() stops the whole job under deno task, which catches SIGTSTP", async (session) => {
-  const folder = Deno.makeTempDirSync();
-  try {
-    const config = `${folder}/deno.json`;
-    const tasks = { job: shellLine(job("raw", "sigwinch")) };
-    Deno.writeTextFileSync(config, JSON.stringify({ tasks }));
-    await session.start(deno("task", "--quiet", "--config", config, "job"));
-    const pid = await session.pid();
-    for (let round = 0; round < 3; round++) {
-      await session.type("z");
-      await assertStopped(session, pid);
-      await assertResumes(session);
-      await untilForwarded(session);
-    }
-    await assertQuits(session);
-  } finally {
-    Deno.removeSync(folder, { recursive: true });
+  using folder = tempFolder();
+  const tasks = { job: shellLine(job("raw", "sigwinch")) };
+  const config = folder.write("deno.json", JSON.stringify({ tasks }));
+  await session.start(deno("task", "--quiet", "--config", config, "job"));
+  const pid = await session.pid();
+  for (let round = 0; round < 3; round++) {
+    await session.type("z");
+    await assertStopped(session, pid);
+    await assertResumes(session);
+    await untilForwarded(session);
   }
+  await assertQuits(session);
 });
 
 test("a program that outlives its script still gives the terminal back", async (session) => {

@@ -150,10 +150,7 @@ test(
     await session.type("\x03");
     await said(session);
     // One that comes within the timeout counts as an echo of the first.
-    await until(async () => {
-      Deno.kill(pid, "SIGTERM");
-      return await session.shell.waitFor("status=143.", 1500).then(() => true, () => false);
-    }, "a later signal to end it");
+    await session.shell.repeatUntil("status=143.", () => Deno.kill(pid, "SIGTERM"), 1500);
     session.assertRestored();
   },
 );
