@@ -1,5 +1,5 @@
 /** Repeats the version in deno.json, because a package built for npm has no deno.json. */
-export const VERSION = "0.1.0";
+export const VERSION = "0.2.0";
 
 export const HELP: string = `\
 Show and change terminal settings, and talk to serial ports.

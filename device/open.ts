@@ -11,6 +11,7 @@ import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { openError } from "../posix/open_errors.ts";
 import { settlesWithin } from "../runtime/event_loop.ts";
+import { checkNotDenied } from "../runtime/permissions.ts";
 import { Channel, channelOn } from "./channel.ts";
 import { Device } from "./device.ts";
 import { STALL_MS } from "./output.ts";
@@ -24,6 +25,7 @@ import { STALL_MS } from "./output.ts";
  * @throws {NotATerminalError} If it is a file, a pipe or a folder.
  * @throws {PortBusyError} If a program has locked it.
  * @throws {TermiosError} If it cannot be opened. The message says what to do.
+ * @throws {Deno.errors.NotCapable} If `--deny-read` or `--deny-write` covers the path.
  * @throws {TypeError} For the descriptor of a pty master, which cannot be opened again.
  *
  * @example
@@ -62,6 +64,7 @@ export async function openPath<T>(
 ): Promise<T> {
   checkCString(action, "path", path);
   if (path === "") throw new TypeError(`Cannot ${action}: path is empty`);
+  checkPathNotDenied(action, path);
   for (let closed; (closed = pendingCloseOf(path));) await closed;
   const opened = raw && serial.openRaw?.(path, raw);
   const fd = opened?.fd ??
@@ -72,6 +75,14 @@ export async function openPath<T>(
   } catch (error) {
     await settlesWithin(closeOffThread(fd), STALL_MS);
     throw error;
+  }
+}
+
+/** A flag may name the link, such as one in /dev/serial/by-id, or the device that it leads to. */
+function checkPathNotDenied(action: string, given: string): void {
+  for (const path of new Set([given, realPath(given) ?? given])) {
+    checkNotDenied(action, { name: "read", path });
+    checkNotDenied(action, { name: "write", path });
   }
 }
 
