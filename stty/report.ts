@@ -1,9 +1,10 @@
 // Reads a pasted report: the output of any system's `stty -a`, or of `formatSettings`.
 
 import { show } from "../posix/check.ts";
+import { withTableAsAssignments } from "./character_table.ts";
 import { isWithinOneSlip } from "./nearest.ts";
-import { type Meaning, WORDS } from "./table.ts";
-import { cannotApply } from "./values.ts";
+import { kindOf, WORDS } from "./table.ts";
+import { cannotApply, looksLikeRate } from "./values.ts";
 
 const HEADING = /^([cilo]flags|cchars):$/i;
 // The BSDs put the number first: "24 rows;".
@@ -28,7 +29,8 @@ const IDLE = [
 ];
 
 /** Rewrites the phrases of a report as plain words, and leaves plain words as they are. */
-export function plainWords(words: readonly string[]): string[] {
+export function plainWords(pasted: readonly string[]): string[] {
+  const words = pasted.some((word) => HEADING.test(word)) ? withTableAsAssignments(pasted) : pasted;
   const rest = words.toReversed();
   const phrases: string[][] = [];
   // The indexes of the phrases that only a report would have written that way.
@@ -42,6 +44,7 @@ export function plainWords(words: readonly string[]): string[] {
     phrases.push(phrase);
   }
   if (reported.length === 0) return phrases.flat();
+  checkRate(phrases, reported);
 
   // A report ends with its characters (BSD), its local flags (GNU) or its output flags (System V).
   const [local, output] = [/^-?echoke$/i, /^-?ofdel$/i]
@@ -68,6 +71,18 @@ function checkReadable(text: string): void {
       `${cannotApply("eol")}: the report is damaged; put "<undef>" back in each empty "= ;"`,
     );
   }
+}
+
+/** GNU stty and BusyBox report a rate that they have no name for as 0, which would hang up. */
+function checkRate(phrases: string[][], reported: number[]): void {
+  const last = phrases.findLastIndex(([word = ""]) =>
+    /^o?speed$/i.test(word) || looksLikeRate(word)
+  );
+  if (!reported.includes(last) || phrases[last][1] !== "0") return;
+  throw new TypeError(
+    `${cannotApply(`${phrases[last][0]} 0 baud`)}: stty reports a custom rate that way; ` +
+      "put the real rate after the report, or 0 to hang up",
+  );
 }
 
 /** Takes one setting off `rest`, whose next word is its last, and gives the word and its value. */
@@ -140,8 +155,4 @@ function isForeignFlagOff(phrase: string): boolean {
 /** Whether a word is neither one of ours nor a likely misspelling of one. */
 function isForeign(word: string): boolean {
   return !isWithinOneSlip(word, [...WORDS.keys()]);
-}
-
-function kindOf(word: string): Meaning["kind"] | undefined {
-  return WORDS.get(word.toLowerCase())?.kind;
 }

@@ -244,3 +244,7 @@ function addCombination(word: string, definition: string): void {
   const edits = definition.split(/\s+/).flatMap((part) => parts.get(part) ?? []);
   addEdit(word, edits.length === 0 ? undefined : (t) => edits.forEach((edit) => edit(t)));
 }
+
+export function kindOf(word: string): Meaning["kind"] | undefined {
+  return WORDS.get(word.toLowerCase())?.kind;
+}

@@ -6,7 +6,7 @@ import { applyWords, checkWords, describeSettings, formatSettings, stty } from "
 import { gnuStty, linux, needs, program } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
 import { run } from "../support/witness.ts";
-import { MACOS, OTHER_SYSTEMS, RED_HAT } from "./fixtures/reports.ts";
+import { MACOS, MACOS_E, OTHER_SYSTEMS, RED_HAT } from "./fixtures/reports.ts";
 import { busySettings } from "./fixtures/words.ts";
 
 const UNUSUAL = "57600 raw -echo cstopb crtscts tab3 intr = quit 0xa0 eol 32 eol2 ; kill 5 min 7";
@@ -56,6 +56,73 @@ Deno.test("the report of macOS is applied, and later words override it", async (
   assertEquals([ospeed, rows, columns, characters.erase], [9600, 24, 80, "^H"]);
   assertEquals([flags.icanon, flags.echo, flags.echok, flags.ixon], [true, true, false, false]);
 });
+
+Deno.test("a Mac's stty -e gives what its stty -a gives", async () => {
+  const settingsAfter = async (words: string | string[]) => {
+    await using pty = openPty({ rows: 1, columns: 1 });
+    stty(pty.slave, "300 raw -echo discard ^A eol ^B werase ^E min 9 time 9");
+    stty(pty.slave, words);
+    return [c.tcgetattr(pty.slave), c.tcgetwinsize(pty.slave)];
+  };
+  for (const words of [MACOS_E, MACOS_E.split(/\s+/), MACOS_E.replaceAll("\n", "\r\n")]) {
+    assertEquals(await settingsAfter(words), await settingsAfter(MACOS));
+  }
+  assertEquals(
+    await settingsAfter([MACOS_E.replace("^H", "; ").replace("^U", "= "), "intr 0x01 300"]),
+    await settingsAfter([MACOS, "erase ; kill 61 intr ^A 300"]),
+  );
+});
+
+Deno.test("a Mac's bare stty, whose table has only what was changed, is applied", () => {
+  const report = "speed 9600 baud;\ncflags: cs8 -parenb\ndsusp   erase   min\n<undef> M-^H    12";
+  const { characters, min } = describeSettings(applyWords(busySettings(), report));
+  assertEquals([characters.erase, min], ["M-^H", 12]);
+});
+
+Deno.test("a table that lacks a value is refused, and never read one column off", () => {
+  for (
+    const words of [
+      MACOS_E.replace("^H", "  "),
+      MACOS_E.replace("^H", "M- "),
+      MACOS_E.replace("^W", ""),
+      [MACOS_E.replace("^R", "  "), "-echo"],
+      [MACOS_E.replace("^R", "  "), "9600"],
+      MACOS_E.replaceAll("<undef>", ""),
+    ]
+  ) assertThrows(() => checkWords(words), TypeError, '; use "stty -a"');
+});
+
+Deno.test("a report of 0 baud is refused unless a rate follows, and a plain 0 hangs up", () => {
+  for (const words of ["speed 0 baud; -echo", "ispeed 0 baud; ospeed 0 baud;"]) {
+    for (const refused of [[words], ["9600", words], [words, "ispeed 9600"], [words, "min 1"]]) {
+      assertThrows(() => checkWords(refused), TypeError, "put the real rate after the report");
+    }
+    for (const [rate, after] of [[250000, "250000"], [300, "ospeed 300"], [0, "0"]] as const) {
+      assertEquals(applyWords(busySettings(), [words, after]).ospeed, rate);
+    }
+  }
+  for (const words of ["0", "speed 0", "ospeed 0"]) {
+    assertEquals(applyWords(busySettings(), words).ospeed, 0);
+  }
+});
+
+Deno.test(
+  needs("GNU's report of a custom rate never hangs up its twin", linux, gnuStty),
+  async () => {
+    await using model = openPty();
+    await using twin = openPty();
+    stty(model.slave, "250000 -echo");
+    const before = c.tcgetattr(twin.slave);
+    const report = run("stty", "-a", "-F", model.path);
+    // A newer stty may know the real rate.
+    if (!report.startsWith("speed 250000 ")) {
+      assertThrows(() => stty(twin.slave, report), TypeError, 'Cannot apply "speed 0 baud"');
+      assertEquals(c.tcgetattr(twin.slave), before);
+    }
+    stty(twin.slave, [report, "250000"]);
+    assertEquals(c.tcgetattr(twin.slave), c.tcgetattr(model.slave));
+  },
+);
 
 Deno.test(needs("a report that uses what this system lacks is refused", linux), () => {
   for (const [idle, used] of [["-altwerase", "altwerase"], ["dsusp = ^Y", "dsusp = ^X"]]) {
