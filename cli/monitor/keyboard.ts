@@ -22,7 +22,9 @@ export function readKeys(parts: Pick<Session, "link" | "screen" | "sender">): Pr
   const session: Session = {
     ...parts,
     type: (keys) => void sender.sendKeys(fromByteString(keys)).catch(reject),
-    quit: () => hasQuit = true,
+    quit(): void {
+      hasQuit = true;
+    },
     askNumber(question, use): void {
       const ask = (digits: string): void => {
         screen.ask(`${question} (Esc cancels): ${digits}`);

@@ -1,5 +1,6 @@
 // The monitor's commands, with a pty as the port. Those that need a driver are in tests/uart/.
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { stripVTControlCharacters } from "node:util";
 import { tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { linux, native, needs } from "../support/needs.ts";
@@ -24,10 +25,17 @@ Deno.test(
     assertEquals(await until(port.master, "."), `${MENU}${QUIT}.`);
     await until(user.screen, 'Ctrl-T "\\x1b[A" is no command');
     await until(user.screen, 'Ctrl-T "é" is no command');
-    await user.screen.write(`${MENU}q`);
-    await user.ends(0);
   },
 );
+
+for (const [name, keys] of [["Ctrl-T q", `${MENU}q`], ["Ctrl-]", QUIT]]) {
+  Deno.test(needs(`${name} quits in silence`, native), async () => {
+    await using port = openPty();
+    await using user = await monitor(port.path);
+    await user.screen.write(keys);
+    assertEquals(stripVTControlCharacters(await user.ends(0)), "status ");
+  });
+}
 
 Deno.test(needs("the menu toggles echo, timestamps and hex", native), async () => {
   await using port = openPty();
