@@ -4,6 +4,9 @@
 import { fromByteString, toByteString } from "./byte_strings.ts";
 import type { View } from "./views.ts";
 
+const SAVE_CURSOR = ["\x1b7", "\x1b[s"];
+const RESTORE_CURSOR = ["\x1b8", "\x1b[u"];
+
 // These patterns match strings of bytes, so that a byte which is not UTF-8 can be shown as itself.
 const CONTINUATION = "[\\x80-\\xbf]";
 const ALLOWED = [
@@ -13,9 +16,11 @@ const ALLOWED = [
   `(?:\\xe0[\\xa0-\\xbf]|\\xed[\\x80-\\x9f]|[\\xe1-\\xec\\xee\\xef]${CONTINUATION})${CONTINUATION}`,
   `(?:\\xf0[\\x90-\\xbf]|\\xf4[\\x80-\\x8f]|[\\xf1-\\xf3]${CONTINUATION})${CONTINUATION}{2}`,
   /\x1b\[[\d;:]{0,64}m/.source,
-  // What line editors use: move from where the cursor is, insert, delete, erase in the line, erase
-  // below it, and insert mode. ESC M is "up" in the terminfo of screen and tmux.
-  /\x1b\[(?:\d{0,4}[ABCDG@PXK]|0?J|4[hl])|\x1bM/.source,
+  // What line editors use. First, every move that starts from the cursor's line.
+  /\x1b\[\d{0,4}[A-GIZ`ae]|\x1b[DEM]/.source,
+  // Insert, delete, repeat, erase in the line or below it, and insert mode.
+  /\x1b\[(?:\d{0,4}[@LMPXKb]|0?J|4[hl])/.source,
+  ...[...SAVE_CURSOR, ...RESTORE_CURSOR].map((sequence) => sequence.replace("[", "\\[")),
 ].join("|");
 
 // The forms of ECMA-48, up to their last byte. A string (a title, a clipboard) also ends with its
@@ -46,6 +51,7 @@ const MAX_HELD_BYTES = 80;
 /** For a terminal. Any other sequence is dropped whole, and any other byte is shown as `\xff` is. */
 export class TextView implements View {
   #held = "";
+  #hasSavedCursor = false;
 
   get flushDelay(): number | undefined {
     // A byte takes 200 ms at 50 baud, the slowest standard rate, and a radio link can add to that.
@@ -56,19 +62,22 @@ export class TextView implements View {
     const text = this.#held + toByteString(bytes);
     const [rest = ""] = UNFINISHED_SEQUENCE.exec(text) ?? UNFINISHED_CHARACTER.exec(text) ?? [];
     this.#held = rest.slice(0, MAX_HELD_BYTES);
-    return filter(text.slice(0, text.length - rest.length));
+    return this.#filter(text.slice(0, text.length - rest.length));
   }
 
   flush(): Uint8Array {
     const text = this.#held;
     this.#held = "";
-    return filter(text);
+    return this.#filter(text);
   }
-}
 
-function filter(text: string): Uint8Array {
-  return fromByteString(text.replace(PIECE, (piece, allowed?: string, dropped?: string) => {
-    if (dropped !== undefined) return "";
-    return allowed ?? `\\x${piece.charCodeAt(0).toString(16).padStart(2, "0")}`;
-  }));
+  #filter(text: string): Uint8Array {
+    return fromByteString(text.replace(PIECE, (piece, allowed?: string, dropped?: string) => {
+      if (dropped !== undefined) return "";
+      if (allowed === undefined) return `\\x${piece.charCodeAt(0).toString(16).padStart(2, "0")}`;
+      this.#hasSavedCursor ||= SAVE_CURSOR.includes(piece);
+      // With no save before it, a restore would jump to the top of the screen.
+      return this.#hasSavedCursor || !RESTORE_CURSOR.includes(piece) ? piece : "";
+    }));
+  }
 }

@@ -75,6 +75,25 @@ for (const TERM of ["xterm", "vt102"]) {
   );
 }
 
+for (const [save, restore] of [["[s", "[u"], ["7", "8"]]) {
+  Deno.test(
+    needs(`a shell can draw a hint between ESC ${save} and ESC ${restore}`, ...NEEDS),
+    async () => {
+      // It echoes each key, and then suggests the rest of the command, as firmware shells do.
+      const firmware = `stty raw -echo; printf '> '; rest=status
+        while [ "$rest" ]; do
+          head -c 1; rest=\${rest#?}; printf '\\033%s%s\\033%s' '${save}' "$rest" '${restore}'
+        done
+        printf '\\r\\nready'; read _`;
+      await using user = await connect(["sh", "-c", firmware], {});
+      await user.shows("\n>");
+      user.keys("status");
+      await user.shows("ready");
+      assertEquals(user.screen().split("\n").slice(-2), ["> status", "ready"]);
+    },
+  );
+}
+
 Deno.test(
   needs("vi works with --raw, and a quit inside it mends the terminal", ...NEEDS, vim),
   async () => {

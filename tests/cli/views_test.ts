@@ -17,13 +17,18 @@ const ALLOWED = [
   "a\tb\r\n\x1b[1;38:5:208mé€😀\x1b[m\\",
   "\x07\b \b\x1b[K\x1b[1K\x1b[2K\x1b[J\x1b[0J",
   "\x1b[12D\x1b[C\x1b[2A\x1b[B\x1bM\x1b[0G\x1b[1P\x1b[3@\x1b[4X\x1b[4h\x1b[4l",
+  "\x1b[E\x1b[2F\x1bD\x1bE\x1b[3`\x1b[2a\x1b[e\x1b[I\x1b[Z\x1b[L\x1b[2M-\x1b[9b",
+  "\x1b[shint\x1b[u",
+  "\x1b7hint\x1b8\x1b8",
 ];
 const DROPPED = {
   clipboard: "\x1b]52;c;eA==\x07\x1b]52;c;?\x1b\\",
   title: "\x1b]0;caf\xc3\xa9\x07\x1b]2;x\x1b\\\x1bkname\x1b\\\x1b[22;0t",
   questions: "\x1b[6n\x1b[c\x1b[>0c\x1bZ\x1b[21t\x1b[?1$p\x1bP$qm\x1b\\\x1b]11;?\x07\x1b[?4m",
   modes: "\x1b[?2004l\x1b[?1049h\x1b[?1000h\x1b[>4;2m\x1b[20h\x1b=\x1b(0\x0e\x0f\x1b%G\x1b[2 q",
-  screen: "\x1b[2J\x1b[3J\x1b[H\x1bc\x1b7\x1b[r\x1b[999;999H\x1b8\x1b#8",
+  screen: "\x1b[2J\x1b[3J\x1b[H\x1bc\x1b[r\x1b[999;999H\x1b[5d\x1b#8",
+  likeSaveOrRestore: "\x1b[?u\x1b[>1u\x1b[1;9s\x1b[?25s",
+  restoreWithNoSave: "\x1b8\x1b[u",
   padding: "\0\0",
   strings: "\x1b_Ga=q\x1b\\\x1b^x\x1b\\\x1bXx\x1b\\\x1b]0;cancelled\x18",
   long: `\x1b[${"1".repeat(200)}m\x1b]52;c;${"A".repeat(200)}\x07`,
@@ -57,7 +62,9 @@ Deno.test("a byte that is neither text nor part of a sequence is escaped", () =>
 
 Deno.test("no pair of bytes puts a control character on the screen, but those of line editing", () => {
   const pairs = Uint8Array.from({ length: 3 << 16 }, (_, i) => [i / 3 >> 8, i / 3, 10][i % 3]);
-  const controls = new Set(shown(new TextView(), pairs).replace("\x1bM", "").match(/\p{Cc}/gu));
+  // deno-lint-ignore no-control-regex
+  const text = shown(new TextView(), pairs).replace(/\x1b[78DEM]/g, "");
+  const controls = new Set(text.match(/\p{Cc}/gu));
   assertEquals([...controls].sort(), ["\x07", "\b", "\t", "\n", "\r"]);
 });
 
