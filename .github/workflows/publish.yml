@@ -32,4 +32,11 @@ jobs:
             echo "Cannot publish $GITHUB_REF_NAME: deno.json says $version" >&2
             exit 1
           fi
+      # JSR shows the README as the package's page, and a published version cannot be changed.
+      - name: Check that the README is ready for JSR
+        run: |
+          if tr -s '[:space:]' ' ' < README.md | grep -qi 'not yet on JSR'; then
+            echo 'Cannot publish: README.md says "not yet on JSR"; see CONTRIBUTING.md' >&2
+            exit 1
+          fi
       - run: deno publish

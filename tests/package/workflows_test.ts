@@ -1,7 +1,8 @@
 // GitHub's workflows, as far as they can be checked without GitHub.
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { run } from "../../tools/rigs/install.ts";
 import { ROOT } from "../../tools/suite.ts";
+import { tempFolder } from "../support/folder.ts";
 import { needs, program } from "../support/needs.ts";
 import { Project } from "./project.ts";
 
@@ -27,4 +28,26 @@ Deno.test("the workflows that test and publish pin the Deno that .ci/run pins", 
     const versions = Deno.readTextFileSync(path).match(/(?<=deno-version: .*)\d+\.\d+\.\d+/g);
     assertEquals(new Set(versions), new Set([pinned]), path);
   }
+});
+
+/** Runs a step of the publishing job as GitHub does, beside a README. */
+async function runStep(name: string, readme: string) {
+  const [beforePublishing] = Deno.readTextFileSync(WORKFLOWS[1]).split("- run: deno publish");
+  const step = new RegExp(`- name: ${name}\\n +run: \\|\\n((?: {10}.*\\n)+)`);
+  using folder = tempFolder();
+  folder.write("README.md", readme);
+  return await run(["bash", "-e", "-c", beforePublishing.match(step)![1]], { cwd: folder.path });
+}
+
+Deno.test("publishing is refused while the README says that the package is not on JSR", async () => {
+  const name = "Check that the README is ready for JSR";
+  for (const words of ["not yet on JSR", "Not yet\r\non JSR"]) {
+    await assertRejects(() => runStep(name, `It is ${words}.\n`), Error, "Cannot publish: README");
+  }
+  assertEquals(await runStep(name, "deno add jsr:@tty/termios\n"), "");
+});
+
+Deno.test("the README installs from JSR, or has the words that stop a release", () => {
+  const readme = Deno.readTextFileSync(`${ROOT}/README.md`);
+  assertMatch(readme, /not\s+yet\s+on\s+JSR|deno add jsr:@tty\/termios/);
 });
