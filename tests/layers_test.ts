@@ -31,7 +31,7 @@ const rowOf = (path: string) => ROWS.findIndex((row) => row.includes(folderOf(pa
 function faultOfImport(path: string, specifier: string): string | undefined {
   // The package's own name does not resolve once it is installed, so only an example may use it.
   const isExample = folderOf(path) === "examples";
-  if (isExample && (ENTRY_POINTS.has(specifier) || specifier.startsWith("node:"))) return;
+  if (isExample && (ENTRY_POINTS.has(specifier) || /^(node|npm):/.test(specifier))) return;
   if (!/^\.\.?\//.test(specifier)) return "is a dependency";
   const target = new URL(specifier, `file:///root/${path}`).pathname.replace(/^\/root\//, "");
   if (folderOf(target) === folderOf(path)) return;

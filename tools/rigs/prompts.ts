@@ -1,4 +1,5 @@
-// deno task test:prompts: modes in the company of the real prompt libraries, from npm.
+// deno task test:prompts: modes in the company of the real prompt libraries, and the
+// screen-testing example on xterm.js, all from npm.
 import { finish, runSuite } from "../suite.ts";
 import { installNpm } from "./install.ts";
 
