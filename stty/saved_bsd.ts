@@ -11,14 +11,16 @@ const FLAG_NAMES = ["cflag", "iflag", "lflag", "oflag"] as const;
 const RATE_NAMES = ["ispeed", "ospeed"] as const;
 
 export function saveBsd(darwin: DarwinTarget, t: Termios): string {
-  const ispeed = String(t.ispeed || t.ospeed);
-  const ospeed = String(t.ospeed);
+  const [ispeed, ospeed] = [t.ispeed || t.ospeed, t.ospeed];
+  // Two different rates cannot vouch for each other's digits, so they get an ending that is checked.
+  const rates = ispeed === ospeed
+    ? `ispeed=${ispeed}:ospeed=${ospeed}`
+    : `ospeed=${ospeed}:ispeed=${ispeed}:`;
   return [
     "gfmt1",
     ...FLAG_NAMES.map((name) => `${name}=${(t[name] >>> 0).toString(16)}`),
     ...[...indexes(darwin)].map(([name, index]) => `${name}=${t.cc[index].toString(16)}`),
-    `ispeed=${ispeed}`,
-    `ospeed=${ospeed}${looksCutOff(ispeed, ospeed) ? ":" : ""}`,
+    rates,
   ].join(":");
 }
 
@@ -43,6 +45,7 @@ export function parseBsd(darwin: DarwinTarget, text: string): Edit {
   if (items.length > names.length) {
     throw new TypeError(`${CANNOT_RESTORE}: ${show(items.at(-1))} does not belong in the string`);
   }
+  if (!isClosed && items.at(-1)!.startsWith("ispeed=")) throw cutOff(`it has no ":" after ispeed`);
   if (!isClosed && looksCutOff(fields.get("ispeed")!, fields.get("ospeed")!)) {
     throw cutOff(`its ospeed is only the start of its ispeed (end it with ":" if that is right)`);
   }
@@ -69,7 +72,7 @@ function indexes(darwin: DarwinTarget): Map<string, number> {
   return new Map(named.sort(([a], [b]) => a < b ? -1 : 1));
 }
 
-/** The string ends in digits, so only the other rate can show that some of them are gone. */
+/** Apple's string ends in digits, so only the other rate can show that some of them are gone. */
 function looksCutOff(ispeed: string, ospeed: string): boolean {
   return ispeed !== ospeed && ispeed.startsWith(ospeed);
 }

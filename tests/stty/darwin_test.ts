@@ -19,20 +19,23 @@ function onDarwin(...each: string[]) {
 const CHARACTERS = "discard=f:dsusp=19:eof=4:eol=ff:eol2=ff:erase=7f:intr=3:kill=15:lnext=16:" +
   "min=10:quit=1c:reprint=12:start=11:status=14:stop=13:susp=1a:time=a:werase=17";
 const START = `gfmt1:cflag=4b00:iflag=6b02:lflag=200005cb:oflag=3:${CHARACTERS}`;
+const TWO_RATES = `${START}:ospeed=75:ispeed=1200:`;
 const SAMPLES: [string, number, number][] = [
   [`${START}:ispeed=38400:ospeed=38400`, 38400, 38400],
   [`${START}:ispeed=250000:ospeed=250000`, 250000, 250000],
   [`${START}:ispeed=1200:ospeed=75`, 1200, 75],
   [`${START}:ispeed=1152000:ospeed=115200:`, 1152000, 115200],
+  [TWO_RATES, 1200, 75],
 ];
 
-Deno.test("the stored samples of gfmt1 restore, and are saved as they were", () => {
+Deno.test("the stored samples of gfmt1 restore, and with one rate are saved as they were", () => {
   const results = onDarwin(...SAMPLES.map(([saved]) => saved));
   const flags = { iflag: 0x6b02, oflag: 3, cflag: 0x4b00, lflag: 0x200005cb };
   const cc = [4, 255, 255, 127, 23, 21, 18, 0, 3, 28, 26, 25, 17, 19, 22, 15, 16, 10, 20, 0];
   SAMPLES.forEach(([saved, ispeed, ospeed], i) => {
     assertEquals(results[i].t, { ...flags, cc, ispeed, ospeed, line: 0 });
-    assertEquals(results[i].saved, saved);
+    const twoRates = `${START}:ospeed=${ospeed}:ispeed=${ispeed}:`;
+    assertEquals(results[i].saved, ispeed === ospeed ? saved : twoRates);
   });
 });
 
@@ -42,8 +45,8 @@ Deno.test("a gfmt1 string opens in upper case and with a line end", () => {
 });
 
 Deno.test("a gfmt1 string that is cut off anywhere says so", () => {
-  const [[saved]] = SAMPLES;
-  const cuts = Array.from(saved.slice(5), (_, i) => saved.slice(0, i + 5));
+  const cuts = [SAMPLES[0][0], TWO_RATES]
+    .flatMap((saved) => Array.from(saved.slice(5), (_, i) => saved.slice(0, i + 5)));
   onDarwin(...cuts).forEach(({ error }, i) => assertMatch(error ?? "", /is cut off/, cuts[i]));
 });
 
