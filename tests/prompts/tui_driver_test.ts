@@ -5,6 +5,8 @@ import { loadLibc } from "../../ffi/mod.ts";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
 import { tempFolder } from "../support/folder.ts";
+import { less, needs } from "../support/needs.ts";
+import { assertGuideTestsPass } from "../examples/fixtures/guide.ts";
 
 loadLibc();
 
@@ -70,3 +72,5 @@ test("output puts quiet off", async () => {
   await program.waitFor("tick");
   await assertRejects(() => program.waitForQuiet(2000, 3000), Error, "Waited 3000 ms for quiet");
 });
+
+Deno.test(needs("the guide's test of a TUI passes", less), () => assertGuideTestsPass("A TUI"));

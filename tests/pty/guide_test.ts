@@ -1,9 +1,9 @@
 // Runs the programs of docs/pty.md, as they stand there.
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { denoRun, denoTest, type Invocation } from "../support/deno.ts";
+import { denoRun, type Invocation } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
-import { less, linux, native, needs } from "../support/needs.ts";
+import { linux, native, needs } from "../support/needs.ts";
 import { Session } from "../terminal/fixtures/session.ts";
 import { exists } from "./fixtures/children.ts";
 
@@ -16,7 +16,7 @@ function example(heading: string) {
 }
 
 async function printedBy(program: Invocation): Promise<string> {
-  await using driven = drive(program, { env: { ENV: undefined, LESS: undefined } });
+  await using driven = drive(program, { env: { ENV: undefined } });
   assert((await driven.ended()).success, driven.transcript);
   return driven.transcript;
 }
@@ -27,14 +27,6 @@ for (const [heading, text] of [["Ptys and the programs", "42\r"], ["Wait for a p
     assertStringIncludes(await printedBy(denoRun(script.path)), text);
   });
 }
-
-Deno.test(
-  needs(`the guide's "Test a TUI" passes with the sanitizers on`, native, less),
-  async () => {
-    using script = example("Test a TUI");
-    assertStringIncludes(await printedBy(denoTest(script.path)), "1 passed");
-  },
-);
 
 /** Runs the relay, and `use` at its shell's prompt. That must make the shell exit with 7. */
 async function relay(use: (session: Session) => Promise<unknown>): Promise<void> {
