@@ -21,6 +21,7 @@ type Notify = (text: string) => Promise<void>;
 
 const NO_DRAIN = { drain: false };
 const RETRY_MILLISECONDS = 250;
+const FINAL_DRAIN_MILLISECONDS = 500;
 /** How long a wait lasts before the user is told what is in the way: at first, and after that. */
 const [FIRST_NOTICE_MILLISECONDS, LATER_NOTICE_MILLISECONDS] = [500, 5000];
 /** What opening a path gives while nothing is plugged in there. That needs no notice. */
@@ -34,6 +35,8 @@ export class Link implements AsyncDisposable {
   #wanted: PortOptions;
   #port: SerialPort | undefined;
   #connecting: Promise<void> | undefined;
+  /** The bytes of writes that wait for the port to be there. */
+  #heldBytes = 0;
 
   constructor(path: string, wanted: PortOptions, isInteractive: boolean, notify: Notify) {
     this.#path = path;
@@ -88,11 +91,32 @@ export class Link implements AsyncDisposable {
 
   /** Returns false if an unplug cut the write short. With `drains`, it waits until all is sent. */
   async write(bytes: Uint8Array, drains: boolean = false): Promise<boolean> {
+    this.#heldBytes += bytes.length;
     return await this.#use(async (port) => {
+      this.#heldBytes -= bytes.length;
       await port.write(bytes);
       if (drains) await port.drain();
       return true;
     }) ?? false;
+  }
+
+  /**
+   * Gives the output a moment to leave, and drops the rest, so that a stall does not hold up the
+   * close. Returns how many bytes it dropped.
+   */
+  async finishSending(): Promise<number> {
+    const port = this.#port;
+    if (!port) return this.#heldBytes;
+    try {
+      await port.drain({ timeout: FINAL_DRAIN_MILLISECONDS });
+      return 0;
+    } catch (error) {
+      if (error instanceof DisconnectedError) return 0;
+      if (!isTimeout(error)) throw error;
+      const { output } = port.queued();
+      port.discard("output");
+      return output;
+    }
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

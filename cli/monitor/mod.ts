@@ -46,7 +46,12 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
       readerGone(),
     ]);
   } finally {
-    await Promise.race([screen.end().catch(() => {}), pause(FINAL_FLUSH_MILLISECONDS)]);
+    const unsent = await sender.stop();
+    const notice = `${unsent} ${unsent === 1 ? "byte was" : "bytes were"} not sent`;
+    await Promise.race([
+      screen.end(unsent > 0 ? notice : undefined),
+      pause(FINAL_FLUSH_MILLISECONDS),
+    ]);
   }
 }
 

@@ -101,20 +101,19 @@ export class Screen {
     return this.#print(this.#received.flush());
   }
 
-  /** Ignores all later bytes, and leaves a clean line for the shell's prompt. */
-  end(): Promise<void> {
+  /** Ignores all later bytes, and leaves a clean line for the shell's prompt. It never fails. */
+  async end(lastNotice?: string): Promise<void> {
     this.#hasEnded = true;
     this.#endQuestion();
-    return this.#startFreshLine(this.reset);
+    await this.#startFreshLine(this.reset).catch(() => {});
+    // Not through the queue, which runs nothing more once stdout has failed.
+    if (lastNotice) await write(Deno.stderr, this.#noticeLine(lastNotice)).catch(() => {});
   }
 
   notice(...lines: string[]): Promise<void> {
     this.#endQuestion();
     this.#startFreshLine();
-    const newline = this.#newlineOn(Deno.stderr);
-    return this.#printToStderr(
-      lines.map((line) => `--- ${escapeControls(line)}${newline}`).join(""),
-    );
+    return this.#printToStderr(lines.map((line) => this.#noticeLine(line)).join(""));
   }
 
   /** Shows a question and the answer so far, in place of the last such line. */
@@ -130,6 +129,10 @@ export class Screen {
     if (this.#hex) return [new HexView(" ", newline), new HexView(">", newline)];
     const Kind = this.#isTerminal && !this.#options.raw ? TextView : ExactView;
     return [new Kind(), new Kind()];
+  }
+
+  #noticeLine(text: string): string {
+    return `--- ${escapeControls(text)}${this.#newlineOn(Deno.stderr)}`;
   }
 
   #newlineOn(stream: { isTerminal(): boolean }): string {

@@ -88,6 +88,7 @@ Deno.test(
     await first.unplug();
     await until(user.screen, "is disconnected");
     await user.screen.write(`dropped${MENU}b`);
+    await until(user.screen, "Keys are dropped while the port is not connected");
     await until(user.screen, "it is not connected");
     await using second = place.plug();
     await until(user.screen, "is back\r\n");

@@ -12,7 +12,7 @@ import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { tempFolder } from "../support/folder.ts";
 import { linux, native, needs, notOnRig } from "../support/needs.ts";
-import { monitor, QUIT, socket } from "./fixtures/monitor.ts";
+import { MENU, monitor, QUIT, socket } from "./fixtures/monitor.ts";
 import { assertFails, inTerminal, PATIENCE, termios, until } from "./fixtures/run.ts";
 
 const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, i) => i);
@@ -74,12 +74,42 @@ Deno.test(
   },
 );
 
-Deno.test("the quit key works while the port takes no output", async () => {
+Deno.test("the quit key works while the port takes no output, and counts what was not sent", async () => {
   await using port = openPty();
   await using user = await monitor(port.path);
   tcflow(port.slave, TCOOFF);
   await user.screen.write(`${"x".repeat(20_000)}${QUIT}`, PATIENCE);
-  await user.ends(0);
+  assertStringIncludes(await user.ends(0), "--- 20000 bytes were not sent\r\n");
+});
+
+Deno.test("a quit counts the keys that --char-delay still holds", async () => {
+  await using port = openPty();
+  await using user = await monitor(`${port.path} --char-delay 60000`);
+  await user.screen.write("ab");
+  await until(port.master, "a");
+  await user.screen.write(QUIT);
+  assertStringIncludes(await user.ends(0), "--- 1 byte was not sent\r\n");
+});
+
+Deno.test(needs("a signal counts the input that waits for an absent port", native), async () => {
+  await using user = await monitor("/no/such/port --wait --echo", { before: "printf early |" });
+  await until(user.screen, "early");
+  Deno.kill(user.pid, "SIGTERM");
+  assertStringIncludes(await user.ends(143), "--- 5 bytes were not sent\r\n");
+});
+
+Deno.test("every typed byte but the two command keys reaches the port as it is", async () => {
+  await using port = openPty();
+  await using user = await monitor(port.path);
+  const plain = ALL_BYTES.filter((byte) => ![QUIT, MENU].includes(String.fromCharCode(byte)));
+  // A paste that never ends, with bytes that are not UTF-8, and a lone Escape last.
+  const body = Uint8Array.from({ length: 200_000 }, (_, i) => plain[i * 7 % 251 + i % 4]);
+  const keys = await new Blob(["\x1b[200~", plain, body, "\x1b"]).bytes();
+  const [, received] = await Promise.all([
+    user.screen.write(keys, PATIENCE),
+    port.master.readExactly(keys.length, PATIENCE),
+  ]);
+  assert(received.every((byte, i) => byte === keys[i]), "the bytes differ");
 });
 
 Deno.test("--hex shows a short frame without waiting for a full line", async () => {
