@@ -1,6 +1,6 @@
 // Who competes, and how each is installed and started.
 import { unpack } from "../tools/rigs/debian.ts";
-import { CACHE, cached, run } from "../tools/rigs/install.ts";
+import { CACHE, cached, installNpm, run } from "../tools/rigs/install.ts";
 import { ROOT } from "../tools/suite.ts";
 
 /**
@@ -41,6 +41,7 @@ const SETTINGS: Work[] = ["get", "set", "raw"];
 const PORTS: Work[] = ["trip", "watch", "read", "write"];
 const CHILDREN: Work[] = ["spawn", "key", "output"];
 const SERIALPORT_VERSION = "13.0.0";
+const BUN_VERSION = "1.5.0";
 const program = (file: string): string => `${ROOT}/bench/contenders/${file}`;
 
 export const BASELINE: Contender = {
@@ -93,7 +94,7 @@ export const CONTENDERS: Contender[] = [
     works: ["trip", "read"],
     install: () => underDeno("library_web_serial.ts"),
   },
-  ...["readable", "readUntil", "readLine"].map((method): Contender => ({
+  ...["readable", "readUntil", "readLine", "logger"].map((method): Contender => ({
     name: `Our ${method}`,
     isPeer: false,
     works: ["read"],
@@ -154,6 +155,18 @@ export const CONTENDERS: Contender[] = [
     isPeer: true,
     works: CHILDREN,
     install: () => underNode("node_pty.mjs", "node-pty", "1.1.0"),
+  },
+  {
+    name: "Bun",
+    isPeer: true,
+    works: CHILDREN,
+    async install() {
+      const bun = `${await installNpm("bench-bun", { bun: BUN_VERSION })}/node_modules/.bin/bun`;
+      return {
+        version: await run([bun, "--version"]),
+        command: [bun, program("bun_terminal.mjs")],
+      };
+    },
   },
   {
     name: "Python termios",

@@ -8,18 +8,18 @@ import { type Entrant, median, type Sample, type Trial } from "./sample.ts";
 /** One sample a round for each contender's name, or why it has none. */
 export type Results = Map<Trial, Map<string, Sample[] | Error>>;
 
-/** The table of docs/performance.md: us, C and the best peer. */
+/** The table of docs/performance.md: us, C, and the row's own peers or else the best one. */
 export function headline(rows: Row[], entrants: Entrant[], results: Results): string {
   const peers = entrants.filter(({ isPeer }) => isPeer).map(({ name }) => name);
   const lines = rows.filter((row) => row.isHeadline).map((row) => {
     const middle = (name: string): number => median(valuesOf(results, row, name));
     const cell = (name: string): string => middle(name) ? amount(middle(name), row.unit) : "";
-    const [best] = (row.peer ? [row.peer] : peers).filter(middle)
-      .sort((a, b) => middle(a) - middle(b));
-    const peer = best ? `${cell(best)}, ${best}` : "";
+    const ranked = (row.peers ?? peers).filter(middle).sort((a, b) => middle(a) - middle(b));
+    const shown = row.peers ? ranked : ranked.slice(0, 1);
+    const peer = shown.map((name) => `${cell(name)}, ${name}`).join("; ");
     return [row.title, cell(row.ours ?? LIBRARY.name) || "failed", cell(BASELINE.name), peer];
   });
-  return markdown(["Work", LIBRARY.name, "C", "Best peer"], lines);
+  return markdown(["Work", LIBRARY.name, "C", "Peer"], lines);
 }
 
 /** Every contender of every row, with its spread. */

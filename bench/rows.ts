@@ -16,7 +16,7 @@ export interface Row {
   /** Who stands for this library, if not its main contender. */
   ours?: string;
   /** Whom to compare with, if not the best of all peers. */
-  peer?: string;
+  peers?: string[];
 }
 
 const MB = 1e6;
@@ -86,7 +86,7 @@ function byPorts(id: string, title: string, loop: Loop, measure: Measure): Row[]
 }
 
 function againstSerialport(module: string): Row[] {
-  const sides = { ours: `Our ./${module}`, peer: "serialport" };
+  const sides = { ours: `Our ./${module}`, peers: ["serialport"] };
   return [
     row(`${module}-trip`, `\`./${module}\`: round trip`, trips, TIME, sides),
     row(`${module}-read`, `\`./${module}\`: bulk read`, bulkRead, BULK, sides),
@@ -94,14 +94,20 @@ function againstSerialport(module: string): Row[] {
 }
 
 function streamThrough(method: string): Row {
-  const sides = { ours: `Our ${method}`, peer: "node:tty" };
+  const sides = { ours: `Our ${method}`, peers: ["node:tty"] };
   return row(`stream-${method}`, `115200 stream: CPU, \`${method}\``, stream, STREAM_CPU, sides);
 }
 
+const UNDER_DENO = { peers: ["Deno built-in", "node:tty"] };
+
 const HEADLINE: Row[] = [
-  row("stream-cpu", "115200 stream: CPU", stream, STREAM_CPU),
+  row("stream-cpu", "115200 stream: CPU", stream, STREAM_CPU, UNDER_DENO),
   streamThrough("readLine"),
-  row("stream-delay", "115200 stream: delay", stream, DELAY),
+  row("stream-logger", "115200 stream: CPU, 10 ms sleeps", stream, STREAM_CPU, {
+    ours: "Our logger",
+    ...UNDER_DENO,
+  }),
+  row("stream-delay", "115200 stream: delay", stream, DELAY, UNDER_DENO),
   row("slow-cpu", "1 ms reply: CPU", slowTrips, CPU),
   row("slow-delay", "1 ms reply: delay", slowTrips, DELAY),
   row("tcgetattr", "`tcgetattr`", onStdin("get", 20000), TIME),
@@ -118,7 +124,7 @@ const HEADLINE: Row[] = [
   row("child-output", "Child: 100 MB of output", output, { ...LONG, scale: output.count / 1e6 }),
   row("start-readme", "Start-up: README's example", { firstCall: "keys" }, START),
   row("start-tcgetattr", "Start-up: first `tcgetattr`", { firstCall: "settings" }, START, {
-    peer: "Bare Deno FFI",
+    peers: ["Bare Deno FFI"],
   }),
 ];
 
@@ -151,6 +157,6 @@ export const ROWS: Row[] = [
 
 /** Whether a row is about this contender. One that stands for the library has its own rows. */
 export function concerns(row: Row, name: string): boolean {
-  if (row.ours) return [BASELINE.name, row.ours, row.peer].includes(name);
+  if (row.ours) return [BASELINE.name, row.ours, ...row.peers ?? []].includes(name);
   return !ROWS.some(({ ours }) => ours === name);
 }

@@ -3,6 +3,7 @@ import { openSerial, type SerialPort } from "@tty/termios/serial";
 import { check, compete, PERIOD, request } from "./harness.mjs";
 
 const LINE_FEED = 10;
+const LOGGER_SLEEP_MS = 10;
 
 /** Reads once, and gives the count of bytes and the last of them. */
 type Read = () => Promise<[count: number, last: number]>;
@@ -17,6 +18,14 @@ const METHODS: Record<string, (port: SerialPort) => Read> = {
   readUntil: (port) => async () => measured(await port.readUntil("\n")),
   // Each byte of the pattern decodes to one character, or to one U+FFFD.
   readLine: (port) => async () => [(await port.readLine()).length + 1, LINE_FEED],
+  // It sleeps between reads, so that each takes many arrivals at once.
+  logger(port) {
+    const buffer = new Uint8Array(4096);
+    return async () => {
+      await new Promise((resolve) => setTimeout(resolve, LOGGER_SLEEP_MS));
+      return measured(buffer.subarray(0, await port.read(buffer) ?? 0));
+    };
+  },
 };
 
 await compete({
