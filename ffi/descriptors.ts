@@ -3,7 +3,7 @@
 import { target } from "../platform/mod.ts";
 import { isBusy, lockingDrain } from "./drain_lock.ts";
 import { hostLibc, libc, orErrno, retry } from "./libc.ts";
-import { fromCString, toCString } from "./memory.ts";
+import { fromCString, pathBuffer, toCString } from "./memory.ts";
 
 const { EINTR, ERANGE } = target.errno;
 const { F_DUPFD_CLOEXEC, F_GETFL, F_SETFD, F_SETFL, FD_CLOEXEC, PATH_MAX } = target.system;
@@ -84,21 +84,20 @@ export function isTerminal(fd: number): boolean {
 
 /** The path of a terminal, or with `ptsname_r` that of a pty master's slave. */
 export function pathOf(fd: number, call: "ttyname_r" | "ptsname_r" = "ttyname_r"): string | number {
-  const path = new Uint8Array(new ArrayBuffer(PATH_MAX));
   const size = BigInt(PATH_MAX);
   // These return the error number, except Apple's ptsname_r, which returns -1 and sets errno.
-  const result = orErrno(libc()[call](fd, path, size));
-  const isFound = result === 0 || (result === ERANGE && askKernelForPath(fd, path));
-  return isFound ? fromCString(path) : -Math.abs(result);
+  const result = orErrno(libc()[call](fd, pathBuffer, size));
+  const isFound = result === 0 || (result === ERANGE && askKernelForPath(fd));
+  return isFound ? fromCString(pathBuffer) : -Math.abs(result);
 }
 
 /**
  * Apple's `ttyname_r` searches /dev, and gives ERANGE if it has no descriptor left to open that
  * with. It does so for a pty master too, whose path leads to another pty at each open.
  */
-function askKernelForPath(fd: number, path: Uint8Array<ArrayBuffer>): boolean {
+function askKernelForPath(fd: number): boolean {
   if (!("F_GETPATH" in target.system) || slaveOf(fd) !== undefined) return false;
-  const address = Deno.UnsafePointer.value(Deno.UnsafePointer.of(path));
+  const address = Deno.UnsafePointer.value(Deno.UnsafePointer.of(pathBuffer));
   return fcntl(fd, target.system.F_GETPATH, address) === 0;
 }
 

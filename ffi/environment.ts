@@ -1,29 +1,33 @@
-// Reads this process's environment, as bytes and with no permission but FFI's.
+// Reads this process's environment, with no permission but FFI's.
 //
 // Another thread may change it meanwhile, as under `deno test --parallel`. `setenv` then moves the
 // list of pointers, so no pointer is followed until two readings of the list agree. On macOS, a
 // variable that is changed or removed at that very moment can still be misread, as in C.
 
 import { libc } from "./libc.ts";
-import { copyCString, POINTER_SIZE, toCString } from "./memory.ts";
+import { type CString, POINTER_SIZE, toCString } from "./memory.ts";
 import { processes } from "./process.ts";
 
-/** C strings of the form NAME=value, by name. */
-export type Environment = Map<string, Uint8Array>;
+export interface Variable {
+  /** A byte that is not UTF-8 shows as U+FFFD here. */
+  readonly value: string;
+  /** NAME=value, with every byte as it is. */
+  readonly entry: CString;
+}
 
-const EQUALS_SIGN = 0x3d;
+/** Variables by name. */
+export type Environment = Map<string, Variable>;
 
+/** The entries are libc's own strings, since copies are slow to make. Use them at once. */
 export function environment(): Environment {
-  const entries: Environment = new Map();
-  const decoder = new TextDecoder();
-  for (const address of stableAddresses()) {
-    const entry = copyCString(Deno.UnsafePointer.create(address)!);
-    const nameEnd = entry.indexOf(EQUALS_SIGN);
-    if (nameEnd < 1) continue;
-    const name = decoder.decode(entry.subarray(0, nameEnd));
-    if (!entries.has(name)) entries.set(name, entry);
+  const variables: Environment = new Map();
+  for (const entry of stableAddresses()) {
+    const text = Deno.UnsafePointerView.getCString(Deno.UnsafePointer.create(entry)!);
+    const nameEnd = text.indexOf("="), name = text.slice(0, nameEnd);
+    if (nameEnd < 1 || variables.has(name)) continue;
+    variables.set(name, { value: text.slice(nameEnd + 1), entry });
   }
-  return entries;
+  return variables;
 }
 
 function stableAddresses(): bigint[] {

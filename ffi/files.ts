@@ -3,9 +3,9 @@
 import { target } from "../platform/mod.ts";
 import { close, open, read } from "./descriptors.ts";
 import { libc, retry } from "./libc.ts";
-import { copyCString, fromCString, toCString } from "./memory.ts";
+import { copyCString, fromCString, pathBuffer, toCString } from "./memory.ts";
 
-const { O_CLOEXEC, O_RDONLY, PATH_MAX, X_OK } = target.system;
+const { O_CLOEXEC, O_RDONLY, X_OK } = target.system;
 
 /** The names in a folder, or minus errno. */
 export function listFolder(path: string): string[] | number {
@@ -33,8 +33,7 @@ export function inNaturalOrder(names: string[]): string[] {
 
 /** A path with every link resolved, if it exists. */
 export function realPath(path: string): string | undefined {
-  const resolved = new Uint8Array(PATH_MAX);
-  return libc().realpath(toCString(path), resolved) === null ? undefined : fromCString(resolved);
+  return libc().realpath(toCString(path), pathBuffer) ? fromCString(pathBuffer) : undefined;
 }
 
 /** The text of a file of up to one page, such as an attribute in sysfs, or minus errno. */

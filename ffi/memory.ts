@@ -1,6 +1,6 @@
 // C structs and strings as bytes. Every supported target is little-endian.
 
-import type { Field } from "../platform/mod.ts";
+import { type Field, target } from "../platform/mod.ts";
 
 /** One C struct, or an array of them, whose fields are unsigned numbers. */
 export class Struct {
@@ -32,17 +32,27 @@ export class Struct {
 /** The layout of a C `int`, which is its own only field. */
 export const INT: Field = { offset: 0, size: 4 };
 
+/** Bytes with a NUL at the end, or the address of such bytes in libc's memory. */
+export type CString = Uint8Array | bigint;
+
+// Made at first use, because Deno takes a while to load these classes.
+let encoder: TextEncoder | undefined;
+let decoder: TextDecoder | undefined;
+
+/** Where a call that finds a path writes it. Decode it at once, since all such calls share it. */
+export const pathBuffer: Uint8Array<ArrayBuffer> = new Uint8Array(target.system.PATH_MAX);
+
 /** UTF-8 with a NUL at the end. */
 export function toCString(text: string): Uint8Array<ArrayBuffer> {
-  return new TextEncoder().encode(`${text}\0`);
+  return (encoder ??= new TextEncoder()).encode(`${text}\0`);
 }
 
 /** The text up to the first NUL. */
 export function fromCString(bytes: Uint8Array): string {
-  return new TextDecoder().decode(bytes.subarray(0, bytes.indexOf(0)));
+  return (decoder ??= new TextDecoder()).decode(bytes.subarray(0, bytes.indexOf(0)));
 }
 
-/** A copy of the C string at an address. Unlike `getCString`, it takes bytes that are not UTF-8. */
+/** A copy of the C string at an address. Unlike `getCString`, it keeps bytes that are not UTF-8. */
 export function copyCString(pointer: Deno.PointerObject, offset: number = 0): Uint8Array {
   const view = new Deno.UnsafePointerView(pointer);
   let length = 0;

@@ -5,7 +5,7 @@ import type { Launch, ProcessBackend } from "./backend/process.ts";
 import { darwinProcess } from "./darwin/process.ts";
 import { libc, retry } from "./libc.ts";
 import { linuxProcess } from "./linux/process.ts";
-import { INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
+import { type CString, INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
 
 export const processes: ProcessBackend = forHost({ linux: linuxProcess, darwin: darwinProcess });
 
@@ -68,13 +68,15 @@ export function reap(pid: number): { code: number; signal: number } | number | u
   return { code: status.get(INT) >> 8 & 0xff, signal: status.get(INT) & 0x7f };
 }
 
-/** A `char *[]` with its strings behind it, in one buffer so that none is collected early. */
-function stringList(strings: readonly Uint8Array[]): Uint8Array {
-  let offset = (strings.length + 1) * POINTER_SIZE;
-  const bytes = new Uint8Array(new ArrayBuffer(strings.reduce((n, s) => n + s.length, offset)));
+/** A `char *[]` with our strings behind it, in one buffer so that none is collected early. */
+function stringList(strings: readonly CString[]): Uint8Array {
+  let offset = (strings.length + 1) * POINTER_SIZE, size = offset;
+  for (const string of strings) if (typeof string !== "bigint") size += string.length;
+  const bytes = new Uint8Array(new ArrayBuffer(size));
   const pointers = new BigUint64Array(bytes.buffer, 0, strings.length);
   const base = BigInt(Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes)));
   strings.forEach((string, i) => {
+    if (typeof string === "bigint") return void (pointers[i] = string);
     pointers[i] = base + BigInt(offset);
     bytes.set(string, offset);
     offset += string.length;

@@ -2,7 +2,7 @@
 
 import { type Environment, environment } from "../ffi/environment.ts";
 import { realPath } from "../ffi/files.ts";
-import { fromCString, toCString } from "../ffi/memory.ts";
+import { toCString } from "../ffi/memory.ts";
 import { checkCString, escapeControls, wrongType } from "../posix/check.ts";
 
 /** The `env` option. An `undefined` value removes a name. */
@@ -11,7 +11,8 @@ export type Changes = Readonly<Record<string, string | undefined>>;
 /** These give the size of our terminal, or name the window or the pane that it is shown in. */
 const WINDOW_VARIABLES =
   `COLUMNS LINES TERMCAP WINDOWID TMUX TMUX_PANE STY WINDOW ZELLIJ ZELLIJ_PANE_ID
-  ZELLIJ_SESSION_NAME TERM_SESSION_ID ITERM_SESSION_ID KITTY_WINDOW_ID ALACRITTY_WINDOW_ID WEZTERM_PANE`;
+  ZELLIJ_SESSION_NAME TERM_SESSION_ID ITERM_SESSION_ID KITTY_WINDOW_ID ALACRITTY_WINDOW_ID WEZTERM_PANE`
+    .split(/\s+/);
 
 /** These hold the path of our terminal. gpg would ask for a passphrase there. */
 const TERMINAL_PATHS = ["GPG_TTY", "SSH_TTY", "TTY"];
@@ -36,30 +37,26 @@ export function childEnvironment(
   terminal: string,
   { cwd = ".", env = {}, clearEnv }: { cwd?: string; env?: Changes; clearEnv?: boolean },
 ): Environment {
-  const entries: Environment = clearEnv ? new Map() : environment();
-  if ([...entries.keys()].some((name) => !Object.hasOwn(env, name))) {
-    for (const name of WINDOW_VARIABLES.split(/\s+/)) entries.delete(name);
-    for (const name of TERMINAL_PATHS) if (entries.has(name)) set(entries, name, terminal);
-    if (!valueOf(entries, "TERM")) set(entries, "TERM", DEFAULT_TERM);
-    set(entries, "PWD", nameOfFolder(cwd, valueOf(entries, "PWD")));
+  const variables: Environment = clearEnv ? new Map() : environment();
+  if ([...variables.keys()].some((name) => !Object.hasOwn(env, name))) {
+    for (const name of WINDOW_VARIABLES) variables.delete(name);
+    for (const name of TERMINAL_PATHS) if (variables.has(name)) set(variables, name, terminal);
+    if (!variables.get("TERM")?.value) set(variables, "TERM", DEFAULT_TERM);
+    set(variables, "PWD", nameOfFolder(cwd, variables.get("PWD")?.value));
   }
-  for (const [name, value] of Object.entries(env)) set(entries, name, value);
-  return entries;
+  for (const [name, value] of Object.entries(env)) set(variables, name, value);
+  return variables;
 }
 
-export function valueOf(entries: Environment, name: string): string | undefined {
-  const entry = entries.get(name);
-  return entry && fromCString(entry).slice(name.length + 1);
-}
-
-function set(entries: Environment, name: string, value: string | undefined): void {
-  if (value === undefined) entries.delete(name);
-  else entries.set(name, toCString(`${name}=${value}`));
+function set(variables: Environment, name: string, value: string | undefined): void {
+  if (value === undefined) variables.delete(name);
+  else variables.set(name, { value, entry: toCString(`${name}=${value}`) });
 }
 
 /** A folder's absolute path. As in a shell, the links that led there stay in it. */
 function nameOfFolder(cwd: string, ours: string = ""): string | undefined {
   const real = realPath(cwd);
   const isPlain = (path: string): boolean => /^(\/(?!\.\.?(\/|$))[^/]+)+$/.test(path);
-  return [cwd, ours].find((path) => isPlain(path) && real && realPath(path) === real) ?? real;
+  const leadsThere = (path: string): boolean => path === real || realPath(path) === real;
+  return real && ([cwd, ours].find((path) => isPlain(path) && leadsThere(path)) ?? real);
 }

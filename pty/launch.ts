@@ -1,11 +1,12 @@
 // Checks what is to be run, finds it and starts it.
 
-import { checkExecutable, readSmallFile } from "../ffi/files.ts";
+import { checkExecutable, readSmallFile, realPath } from "../ffi/files.ts";
 import { spawnOnTerminal } from "../ffi/process.ts";
 import { target } from "../platform/mod.ts";
 import { checkCString, checkOptional, show, wrongType } from "../posix/check.ts";
 import { callError } from "../posix/errors.ts";
-import { type Changes, checkChanges, childEnvironment, valueOf } from "./environment.ts";
+import { checkNotDenied } from "../runtime/permissions.ts";
+import { type Changes, checkChanges, childEnvironment } from "./environment.ts";
 
 /** A program, and where and how it is to run. */
 export interface Program {
@@ -37,12 +38,14 @@ export function checkProgram(action: string, { command, args, cwd, env, clearEnv
 /** Starts a checked program on a terminal, and gives its pid. */
 export function launch(action: string, program: Program, terminal: string): number {
   const { command, args, cwd } = program;
-  const entries = childEnvironment(terminal, program);
-  const file = findProgram(action, command, valueOf(entries, "PATH") ?? DEFAULT_PATH, cwd);
-  const place = { env: [...entries.values()], cwd, terminal };
+  const variables = childEnvironment(terminal, program);
+  const file = findProgram(action, command, variables.get("PATH")?.value ?? DEFAULT_PATH, cwd);
+  checkMayRun(action, seenFrom(cwd, file));
+  const place = { env: Array.from(variables.values(), ({ entry }) => entry), cwd, terminal };
   let result = spawnOnTerminal({ file, argv: [command, ...args], ...place });
   // As execvp does with a script that has no #! line.
   if (result === -ENOEXEC && isText(seenFrom(cwd, file))) {
+    checkMayRun(action, SHELL);
     result = spawnOnTerminal({ file: SHELL, argv: [SHELL, file, ...args], ...place });
   }
   if (result >= 0) return result;
@@ -52,6 +55,13 @@ export function launch(action: string, program: Program, terminal: string): numb
     [-ENOSYS]: cwd === undefined ? undefined : "the cwd option needs glibc 2.29 or later",
   };
   throw callError(action, "posix_spawn", result, { path: command }, causes[result]);
+}
+
+/** Obeys `--deny-run`, which can give the file's name or path, or those of a link's target. */
+function checkMayRun(action: string, path: string): void {
+  for (const command of new Set([path, realPath(path) ?? path])) {
+    checkNotDenied(action, { name: "run", command });
+  }
 }
 
 /** A shell's own test: a binary file has a NUL in its first line. */

@@ -31,6 +31,9 @@ export function outputOf(child: Child, master: Channel): () => ReadableStream<By
     while (isWanted()) {
       const got = attempt(action, input);
       const isBytes = got instanceof Uint8Array;
+      // The end of input usually means that the child has exited, and looking now saves a wait.
+      // Then read again, since it may have opened its terminal and printed in between.
+      if (got === null && !child.hasEnded && child.tryReap()) continue;
       if (child.hasEnded && (isBytes || got === null || got === READY)) {
         isOver = true;
         if (isBytes) deliver(withTheRest(action, input, got));

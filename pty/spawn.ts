@@ -144,10 +144,11 @@ const GRACE_MS = 2000;
  * its three standard streams. It inherits no other descriptor. A `command` without a slash is
  * looked up on the child's `PATH`, and a script with no `#!` line is run by `/bin/sh`.
  *
- * It needs only `--allow-ffi`, and `--deny-run` does not stop it.
+ * It needs only `--allow-ffi`, and never prompts.
  *
  * @param args The arguments, which pass through no shell. The default is none.
  * @throws {TypeError | RangeError} If an argument or an option is not valid.
+ * @throws {Deno.errors.NotCapable} If `--deny-run` covers the program.
  * @throws {SettingsRejectedError} If the pty does not take `termios`.
  * @throws {TermiosError} `ENOENT`, `EACCES` or `ENOEXEC` if the command cannot be run or `cwd`
  * cannot be entered, and another code if the system has no pty, descriptor or process left.

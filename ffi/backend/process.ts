@@ -1,12 +1,14 @@
 // What differs between systems about processes. A failure is minus errno.
 
+import type { CString } from "../memory.ts";
+
 /** A program to start. */
 export interface Launch {
   /** Its path, with a slash in it. */
   readonly file: string;
   readonly argv: readonly string[];
   /** C strings of the form NAME=value. They stay bytes, because ours need not be UTF-8. */
-  readonly env: readonly Uint8Array[];
+  readonly env: readonly CString[];
   readonly cwd?: string;
   /** The path of the pty's slave. */
   readonly terminal: string;

@@ -4,6 +4,7 @@
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Launch, ProcessBackend } from "../backend/process.ts";
 import { libc, nap } from "../libc.ts";
+import { copyCString } from "../memory.ts";
 import { openKqueue } from "./kqueue.ts";
 import type { DarwinLibc } from "./symbols.ts";
 
@@ -42,7 +43,9 @@ export function darwinProcess(target: DarwinTarget): ProcessBackend {
  * travels as the value of a neutral name, and `env` unpacks it: unlike arguments, `ps` hides those.
  */
 function attach({ file, argv, env, terminal }: Launch): Pick<Launch, "file" | "argv" | "env"> {
-  const entries = env.filter((entry) => entry.indexOf(EQUALS_SIGN) > 0);
+  const entries = env.map((entry) =>
+    typeof entry === "bigint" ? copyCString(Deno.UnsafePointer.create(entry)!) : entry
+  ).filter((entry) => entry.indexOf(EQUALS_SIGN) > 0);
   const unpack = ["/usr/bin/env", "-i", "-S", `-- ${entries.map((_, i) => `\${E${i}}`).join(" ")}`];
   // `env` would take such a path for one more variable.
   const program = file.includes("=") ? ["/usr/bin/nice", "-n", "0", file] : [file];

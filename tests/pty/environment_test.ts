@@ -1,7 +1,7 @@
 // The environment of a child of spawn describes the child's situation, not ours.
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { spawn, type SpawnOptions } from "../../pty/mod.ts";
-import { denoRun } from "../support/deno.ts";
+import { denoRun, shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
 import { native, needs, program } from "../support/needs.ts";
@@ -99,6 +99,13 @@ Deno.test("a long value is inherited whole", async () => {
   const LONG = "0123456789é".repeat(2000);
   using _ = exported({ LONG });
   assertEquals((await seenBy()).env.LONG, LONG);
+});
+
+Deno.test("bytes that are not UTF-8 are inherited as they are", async () => {
+  const script = new URL("fixtures/run_each.ts", import.meta.url);
+  const line = shellLine(denoRun(script, ["sh -c od<<E\n$ODD\nE"]));
+  const output = await outputOf("sh", ["-c", `ODD=$(printf 'a\\377\\303') ${line}`]);
+  assertMatch(output, /177541 +005303/);
 });
 
 Deno.test(needs("spawn works while a Worker keeps changing the environment", native), async () => {
