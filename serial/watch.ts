@@ -10,6 +10,7 @@ import { checkOptions } from "../posix/check.ts";
 import { callError } from "../posix/errors.ts";
 import { onRuntimeEnd } from "../runtime/endings.ts";
 import { callAt } from "../runtime/event_loop.ts";
+import { followUdev } from "./udev.ts";
 
 /** A port that has come or gone. */
 export interface PortEvent {
@@ -100,7 +101,10 @@ class Subscription {
   #closing: Promise<void> | undefined;
 
   constructor(root: string, signals: readonly AbortSignal[]) {
-    const watch = serial.watchPorts(root);
+    const events = serial.watchPorts(root);
+    const watch = typeof events === "number" || "scan" in events
+      ? events
+      : followUdev(events, root);
     if (typeof watch === "number") throw watchError(watch);
     this.#watch = watch;
     this.#signals = signals;

@@ -49,6 +49,25 @@ export interface PortWatch {
   close(): void;
 }
 
+/** A name that has come or gone in a watched folder. At an "overflow", events have been lost. */
+export interface FolderEvent {
+  readonly kind: "created" | "other" | "overflow";
+  readonly path: string;
+}
+
+/** A subscription to the names in some folders. */
+export interface FolderWatch {
+  /** A descriptor that is readable while events are queued. */
+  readonly fd: number;
+  /** Watches a folder too. For one that is watched already it does nothing. */
+  add(folder: string, changes: "all" | "renamed in"): number;
+  /** The queued events, oldest first. It never blocks. */
+  read(): FolderEvent[];
+  /** A file's inode, which shows whether it was replaced while events were lost. */
+  inodeOf(path: string): number;
+  close(): void;
+}
+
 /** What to do to a port as it is opened. */
 export interface RawOpen {
   /** The settings to write. HUPCL stays on if the port has it. */
@@ -67,7 +86,8 @@ export interface SerialBackend {
   openOffThread?(path: string): Promise<number>;
   /** The ports in the order to show them. `root` is "", or a test's folder with a `/dev` in it. */
   listPorts(root: string): PortInfo[] | number;
-  watchPorts(root: string): PortWatch | number;
+  /** Linux has events only of files, from which `serial/udev.ts` works out those of ports. */
+  watchPorts(root: string): PortWatch | FolderWatch | number;
   /** Whether this is a pty, which has no line, and whose TIOCEXCL outlives whoever set it. */
   isPty(fd: number): boolean;
   /** Whether the driver has no rate or format to set. To find out, it may set and undo some. */

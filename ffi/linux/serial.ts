@@ -15,8 +15,8 @@ import { ioctl, terminalPathOf } from "../descriptors.ts";
 import { libc } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { statusOf } from "./file_status.ts";
+import { watchFolders } from "./inotify.ts";
 import { openRaw } from "./open_raw.ts";
-import { watchNodes } from "./port_watch.ts";
 import { portsInSysfs } from "./ports.ts";
 import type { LinuxLibc } from "./symbols.ts";
 
@@ -61,7 +61,7 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
   return {
     openRaw: (path: string, how: RawOpen) => openRaw(target, path, how),
     listPorts: (root: string) => portsInSysfs(target, root),
-    watchPorts: (root: string) => watchNodes(target, root),
+    watchPorts: () => watchFolders(target),
 
     isPty(fd: number): boolean {
       // Emulators lack the request, and in a container a pty may have no name.
