@@ -6,14 +6,15 @@ import { realPath } from "../ffi/files.ts";
 import { closeOffThread, pendingCloses } from "../ffi/port.ts";
 import { serial } from "../ffi/serial.ts";
 import type { Termios } from "../platform/termios.ts";
-import { accessAdvice } from "../posix/access_advice.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { checkCString, descriptorOf, type Fd } from "../posix/check.ts";
 import { openError } from "../posix/open_errors.ts";
 import { settlesWithin } from "../runtime/event_loop.ts";
 import { checkNotDenied } from "../runtime/permissions.ts";
+import { accessAdvice } from "./access_advice.ts";
 import { Channel, channelOn } from "./channel.ts";
 import { Device } from "./device.ts";
+import { checkNoHolder, isSearchable, withHolder } from "./holders.ts";
 import { STALL_MS } from "./output.ts";
 
 /**
@@ -23,7 +24,7 @@ import { STALL_MS } from "./output.ts";
  * A descriptor stays the caller's, and keeps its flags.
  *
  * @throws {NotATerminalError} If it is a file, a pipe or a folder.
- * @throws {PortBusyError} If a program has locked it.
+ * @throws {PortBusyError} If a program has locked it. The message names it, if the system shows it.
  * @throws {TermiosError} If it cannot be opened. The message says what to do.
  * @throws {Deno.errors.NotCapable} If `--deny-read` or `--deny-write` covers the path.
  * @throws {TypeError} For the descriptor of a pty master, which cannot be opened again.
@@ -65,16 +66,18 @@ export async function openPath<T>(
   checkCString(action, "path", path);
   if (path === "") throw new TypeError(`Cannot ${action}: path is empty`);
   checkPathNotDenied(action, path);
+  // Before the open, which would raise the holder's DTR and RTS.
+  if (raw?.exclusive && isSearchable(path)) await checkNoHolder(action, path);
   for (let closed; (closed = pendingCloseOf(path));) await closed;
   const opened = raw && serial.openRaw?.(path, raw);
   const fd = opened?.fd ??
     (serial.openOffThread ? await serial.openOffThread(path) : open(path, TERMINAL_FLAGS));
-  if (fd < 0) throw openError(action, path, fd, accessAdvice);
+  if (fd < 0) throw await withHolder(action, openError(action, path, fd, accessAdvice));
   try {
     return adopt(fd, opened?.replaced ?? getAttributes(action, fd, path));
   } catch (error) {
     await settlesWithin(closeOffThread(fd), STALL_MS);
-    throw error;
+    throw await withHolder(action, error);
   }
 }
 

@@ -5,7 +5,7 @@ import { close, open, read } from "./descriptors.ts";
 import { libc, retry } from "./libc.ts";
 import { copyCString, fromCString, pathBuffer, toCString } from "./memory.ts";
 
-const { O_CLOEXEC, O_RDONLY, X_OK } = target.system;
+const { O_CLOEXEC, O_NONBLOCK, O_RDONLY, X_OK } = target.system;
 
 /** The names in a folder, or minus errno. */
 export function listFolder(path: string): string[] | number {
@@ -38,7 +38,8 @@ export function realPath(path: string): string | undefined {
 
 /** The text of a file of up to one page, such as an attribute in sysfs, or minus errno. */
 export function readSmallFile(path: string): string | number {
-  const fd = open(path, O_RDONLY | O_CLOEXEC);
+  // Without O_NONBLOCK, a FIFO in the file's place would hang the open.
+  const fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   if (fd < 0) return fd;
   const bytes = new Uint8Array(4096);
   const count = read(fd, bytes);

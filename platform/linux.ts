@@ -307,6 +307,11 @@ export default (arch: "x86_64" | "aarch64") => ({
     IN_MOVED_FROM: 0x40,
     IN_MOVED_TO: 0x80,
     IN_Q_OVERFLOW: 0x4000,
+    O_WRONLY: 1,
+    O_PATH: 0x200000,
+    S_IFMT: 0xf000,
+    S_IFCHR: 0x2000,
+    STATX_TYPE: 1,
     BOTHER: 0x1000,
     TCGETS2: 0x802c542a,
     TCSETS2: 0x402c542b,
@@ -326,6 +331,14 @@ export default (arch: "x86_64" | "aarch64") => ({
     TIOCGICOUNT: 0x545d,
     PTY_SLAVE_MAJOR: 3,
     UNIX98_PTY_SLAVE_MAJOR: 0x88,
+    TTY_MAJOR: 4,
+    ASYNC_SPD_MASK: 0x1030,
+    ASYNC_MAGIC_MULTIPLIER: 0x10000,
+    SERIAL_IO_PORT: 0,
+    TIOCGETD: 0x5424,
+    N_TTY: 0,
+    N_HDLC: 0xd,
+    N_PPS: 0x12,
   },
   structs: {
     termios: {
@@ -393,6 +406,8 @@ export default (arch: "x86_64" | "aarch64") => ({
       stx_ino: { offset: 32, size: 8 },
       stx_rdev_major: { offset: 128, size: 4 },
       stx_rdev_minor: { offset: 132, size: 4 },
+      stx_dev_major: { offset: 136, size: 4 },
+      stx_dev_minor: { offset: 140, size: 4 },
     },
     passwd: {
       size: 48,
@@ -419,6 +434,8 @@ export default (arch: "x86_64" | "aarch64") => ({
     serial: {
       size: 72,
       flags: { offset: 16, size: 4 },
+      baud_base: { offset: 28, size: 4 },
+      io_type: { offset: 34, size: 1 },
     },
     counters: {
       size: 80,

@@ -69,9 +69,17 @@ export function tcsetattr(fd: Fd, when: number, t: Termios): void {
   if (result < 0) throw terminalError(action, "tcsetattr", result, { fd: number });
 }
 
+/** What reads and writes the settings: the system, unless a port is simulated. */
+type Backend = Pick<typeof settings, "get" | "set">;
+
 /** `tcgetattr`, with the caller's words in its error. */
-export function getAttributes(action: string, fd: number, path?: string): Termios {
-  const t = settings.get(fd);
+export function getAttributes(
+  action: string,
+  fd: number,
+  path?: string,
+  backend: Backend = settings,
+): Termios {
+  const t = backend.get(fd);
   if (typeof t === "number") throw terminalError(action, "tcgetattr", t, { fd, path });
   return t;
 }
@@ -170,19 +178,20 @@ export function setVerified(
   wanted: Termios,
   before: Termios,
   path?: string,
+  backend: Backend = settings,
 ): void {
-  const result = settings.set(fd, when, wanted);
+  const result = backend.set(fd, when, wanted);
   // The result proves nothing: a part may have been applied, whether it is 0 or EINVAL.
-  const actual = settings.get(fd);
+  const actual = backend.get(fd);
   const isRead = typeof actual !== "number";
   const rejected = isRead ? findRejected(wanted, actual) : [];
   if (result === 0 && isRead && rejected.length === 0) return;
 
-  const undone = settings.set(fd, TCSANOW, before);
+  const undone = backend.set(fd, TCSANOW, before);
   if (!isRead) throw terminalError(action, "tcgetattr", actual, { fd, path });
   const failure = undone || (result === -target.errno.EINVAL && rejected.length > 0 ? 0 : result);
   if (failure < 0) throw terminalError(action, "tcsetattr", failure, { fd, path });
-  const stuck = findRejected(before, getAttributes(action, fd, path));
+  const stuck = findRejected(before, getAttributes(action, fd, path, backend));
   throw rejectedError(action, rejected, { fd, path }, "tcsetattr", stuck);
 }
 

@@ -138,6 +138,19 @@ export function disconnectedError(
   return callError(action, syscall, result, on, why, DisconnectedError);
 }
 
+/** The error for a terminal whose bytes go to a line discipline, such as SLIP or PPP. */
+export function disciplineError(
+  action: string,
+  syscall: string,
+  result: number,
+  on: Subject,
+  discipline: string,
+): TermiosError {
+  const why = `${nameOf(on)} is in use by the line discipline ${discipline}; ` +
+    "stop the program that attached it, such as slattach, pppd or ldattach";
+  return callError(action, syscall, result, on, why, PortBusyError);
+}
+
 /**
  * The error for a failed call on what should be a terminal. errno alone cannot choose it: EIO may
  * be a hang-up or job control, and other devices refuse a terminal's requests each in its own way.
@@ -159,6 +172,8 @@ export function terminalError(
     const why = `this process is in the background of ${nameOf(on)}, and cannot stop to wait`;
     return callError(action, syscall, result, on, why);
   }
+  const discipline = settings.foreignDisciplineOf?.(on.fd);
+  if (discipline !== undefined) return disciplineError(action, syscall, result, on, discipline);
   if (terminal || result === -EIO) return callError(action, syscall, result, on);
   const why = `${nameOf(on)} is not a terminal`;
   return callError(action, syscall, result, on, why, NotATerminalError);

@@ -1,6 +1,5 @@
 // The errors for a terminal that cannot be opened, with what to do about each.
 
-import { realPath } from "../ffi/files.ts";
 import { target } from "../platform/mod.ts";
 import { escapeControls } from "./check.ts";
 import { callError, NotATerminalError, PortBusyError, type TermiosError } from "./errors.ts";
@@ -8,15 +7,15 @@ import { callError, NotATerminalError, PortBusyError, type TermiosError } from "
 /** The name by which any process can open its controlling terminal. */
 export const CONTROLLING_PATH = "/dev/tty";
 
-/** The real paths of the ports that this program has locked, by descriptor. */
-export const lockedHere = new Map<number, string>();
-
-/** The error for a port that is locked. */
-export function busyError(action: string, syscall: string, result: number, path: string): Error {
-  const name = escapeControls(path);
-  const why = [...lockedHere.values()].includes(realPath(path) ?? path)
-    ? `${name} is in use by this program; close the port, and await that, before opening it again`
-    : `${name} is in use by another program; \`lsof ${name}\` shows which one to close`;
+/** The error for a port that is in use. `holder` says by whom, if that is known. */
+export function busyError(
+  action: string,
+  syscall: string,
+  result: number,
+  path: string,
+  holder: string = `another program; \`sudo lsof ${shellWord(path)}\` shows which one to close`,
+): Error {
+  const why = `${escapeControls(path)} is in use by ${holder}`;
   return callError(action, syscall, result, { path }, why, PortBusyError);
 }
 
@@ -49,6 +48,13 @@ export function openError(
     default:
       return error();
   }
+}
+
+/** A path or a name as one word of a command that we offer, for sh, zsh and fish alike. */
+export function shellWord(text: string): string {
+  const word = escapeControls(text.startsWith("-") ? `./${text}` : text);
+  // In fish, a backslash is special between single quotes too.
+  return /^[\w/.,:@+-]+$/.test(word) ? word : `'${word.replace(/['\\]/g, "'\\$&'")}'`;
 }
 
 export function isUrl(path: string): boolean {

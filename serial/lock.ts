@@ -1,12 +1,13 @@
 // Locks a port in both ways that other tools respect: `flock`, which picocom and pyserial ask for,
 // and TIOCEXCL, with which the kernel refuses further opens.
 
+import { lockedHere } from "../device/holders.ts";
 import { realPath } from "../ffi/files.ts";
 import { setExclusive, setLocked } from "../ffi/port.ts";
 import { serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
 import { terminalError } from "../posix/errors.ts";
-import { busyError, lockedHere } from "../posix/open_errors.ts";
+import { busyError } from "../posix/open_errors.ts";
 import type { Port } from "./driver.ts";
 
 const { EAGAIN, EBUSY } = target.errno;

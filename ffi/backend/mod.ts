@@ -22,6 +22,8 @@ export interface SettingsBackend {
   set(fd: number, when: number, t: Termios): number;
   /** Whether the descriptor is a terminal whose other end is gone. */
   hasHungUp(fd: number): boolean;
+  /** Linux: the name of a line discipline, such as SLIP, that takes the bytes for itself. */
+  foreignDisciplineOf?(fd: number): string | undefined;
   /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
   hasSentAll?(fd: number): boolean | undefined;
   /** macOS: whether a low CTS is holding the output, so that `tcdrain` must not be called. */

@@ -23,6 +23,18 @@ export type Counters = Record<
   number
 >;
 
+/** What the system says of a port's hardware. What it does not say is left out. */
+export interface Hardware {
+  /** As `listPorts` gives it. */
+  readonly driverName?: string;
+  /** Whether Linux's serial core runs it, as it does every UART that is not on USB. */
+  readonly isUart?: boolean;
+  /** Whether it is an 8250 at an I/O port, as in a PC. */
+  readonly isAtIoPort?: boolean;
+  /** A UART's rate with a divisor of 1, unless `setserial` or the board has changed the rules. */
+  readonly baudBase?: number;
+}
+
 /** A file's permission bits, and which of them apply to this process. */
 export interface Permissions {
   readonly mode: number;
@@ -76,7 +88,21 @@ export interface RawOpen {
   readonly exclusive: boolean;
 }
 
+/** Questions about the processes that have a device, by its path. */
+export interface HolderSearch {
+  /** Whether a serial driver runs the device. This does not open it. */
+  isRealPort(path: string): boolean;
+  /** Returns the pid of another process that has it open for reading. It yields between steps. */
+  searchForReader(node: string): Generator<void, number | undefined>;
+  /** The pid of the process that took a `flock` on it, which may have ended since. */
+  findLocker(node: string): Promise<number | undefined>;
+  /** The name of a process's program, if it is alive. */
+  programOf(pid: number): string | undefined;
+}
+
 export interface SerialBackend {
+  /** Left out on macOS. */
+  readonly holders?: HolderSearch;
   /**
    * Opens a port and makes it raw at once, on a system where a new port echoes. This is not
    * verified, and a port that someone has locked is left alone. `replaced` is what it had before.
@@ -92,6 +118,8 @@ export interface SerialBackend {
   isPty(fd: number): boolean;
   /** Whether the driver has no rate or format to set. To find out, it may set and undo some. */
   takesNoSettings?(fd: number): boolean;
+  identify?(fd: number): Hardware;
+  isInRs485?(fd: number): boolean;
   /** Left out where no driver counts errors. */
   countersOf?(fd: number): Counters | number;
   /** Whether someone has set TIOCEXCL, which does not keep root out by itself. */

@@ -14,7 +14,8 @@ export function statusOf(
   path: Uint8Array,
 ): Struct | number {
   const status = new Struct(structs.statx);
-  const wanted = system.STATX_MODE | system.STATX_UID | system.STATX_GID | system.STATX_INO;
+  const wanted = system.STATX_TYPE | system.STATX_MODE | system.STATX_UID | system.STATX_GID |
+    system.STATX_INO;
   const result = retry((c: LinuxLibc) =>
     c.statx?.(system.AT_FDCWD, path, 0, wanted, status.bytes) ?? 1
   );

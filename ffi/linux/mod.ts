@@ -108,6 +108,15 @@ function linuxSettings(target: LinuxTarget): SettingsBackend {
       return isKnown ? String(answer.get(INT)) : terminalPathOf(fd);
     },
 
+    foreignDisciplineOf(fd: number): string | undefined {
+      const { N_HDLC, N_PPS, N_TTY, TIOCGETD } = target.system;
+      if (ioctl(fd, TIOCGETD, answer.bytes) < 0) return undefined;
+      const number = answer.get(INT);
+      // Under these, `read` and `write` work.
+      if (number === N_TTY || number === N_PPS || number === N_HDLC) return undefined;
+      return readProc("tty/ldiscs").match(RegExp(`^(\\S+) +${number}$`, "m"))?.[1] ?? `${number}`;
+    },
+
     hasSentAll(fd: number): boolean | undefined {
       if (ioctl(fd, target.system.TIOCSERGETLSR, answer.bytes) < 0) return undefined;
       // ftdi_sio answers from the last packet that came in, which may be older than the write.

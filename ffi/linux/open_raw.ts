@@ -23,12 +23,14 @@ export function openRaw(
   after.encode(raw, raw.cflag | (codes[raw.ospeed] ?? system.BOTHER), raw.ospeed, raw.ospeed);
   const [oldCflag, newCflag] = [before, after]
     .map(({ bytes }) => new Uint32Array(bytes.buffer, structs.termios2.c_cflag.offset, 1));
-  const isExcluded = new Uint8Array(4);
+  const [isExcluded, discipline] = [new Uint8Array(4), new Uint8Array(4)];
 
   const fd = open(path, TERMINAL_FLAGS);
   if (fd < 0 || ioctl(fd, system.TCGETS2, before.bytes) < 0) return { fd };
   ioctl(fd, system.TIOCGEXCL, isExcluded);
-  if (isExcluded[0] || (exclusive && flock(fd, system.LOCK_EX | system.LOCK_NB) < 0)) return { fd };
+  ioctl(fd, system.TIOCGETD, discipline);
+  if (isExcluded[0] || discipline[0] !== system.N_TTY) return { fd };
+  if (exclusive && flock(fd, system.LOCK_EX | system.LOCK_NB) < 0) return { fd };
   newCflag[0] |= oldCflag[0] & HUPCL;
   ioctl(fd, system.TCSETS2, after.bytes);
 

@@ -29,7 +29,7 @@ export function portsInSysfs(linux: LinuxTarget, root: string): PortInfo[] | num
       // tty0tty's ports and a port server's have no hardware. Nor has a console, so ask the driver.
       const number = String(readSmallFile(`${entry}/dev`)).trim();
       const [major, minor] = number.split(":").map(Number);
-      if (!drivers.some((d) => d.major === major && minor >= d.first && minor <= d.last)) continue;
+      if (!isOfSerialDriver(drivers, major, minor)) continue;
       extraNodes ??= nodesNotInSysfs(linux, root, names, drivers);
       path = extraNodes.get(number) ?? path;
     }
@@ -53,7 +53,7 @@ interface Driver {
 }
 
 /** The drivers of type "serial", from lines such as `tty0tty  /dev/tnt  240 0-7 serial`. */
-function serialDrivers(root: string): Driver[] {
+export function serialDrivers(root: string): Driver[] {
   const table = String(readSmallFile(`${root}/proc/tty/drivers`));
   return [...table.matchAll(/ \/dev\/(\S+) +(\d+) +(\d+)(?:-(\d+))? serial$/gm)].map(
     ([, prefix, major, first, last = first]) => ({
@@ -63,6 +63,14 @@ function serialDrivers(root: string): Driver[] {
       last: +last,
     }),
   );
+}
+
+export function isOfSerialDriver(
+  drivers: readonly Driver[],
+  major: number,
+  minor: number,
+): boolean {
+  return drivers.some((d) => d.major === major && minor >= d.first && minor <= d.last);
 }
 
 /**
@@ -88,7 +96,7 @@ function nodesNotInSysfs(
 }
 
 /** The device behind a tty. From Linux 6.5, two "serial-base" devices stand before a UART. */
-function hardwareOf(entry: string): string | undefined {
+export function hardwareOf(entry: string): string | undefined {
   let device = realPath(`${entry}/device`);
   while (device && linkName(`${device}/subsystem`) === "serial-base") device = parentOf(device);
   return device;
@@ -133,6 +141,6 @@ function stablePathsUnder(root: string): Map<string | undefined, string> {
   return new Map(links.map((link) => [realPath(link), link]));
 }
 
-function linkName(path: string): string | undefined {
+export function linkName(path: string): string | undefined {
   return realPath(path)?.split("/").at(-1);
 }

@@ -15,6 +15,8 @@ import { ioctl, terminalPathOf } from "../descriptors.ts";
 import { libc } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
 import { statusOf } from "./file_status.ts";
+import { deviceNumberOf, identify } from "./hardware.ts";
+import { linuxHolders } from "./holders.ts";
 import { watchFolders } from "./inotify.ts";
 import { openRaw } from "./open_raw.ts";
 import { portsInSysfs } from "./ports.ts";
@@ -62,13 +64,13 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
     openRaw: (path: string, how: RawOpen) => openRaw(target, path, how),
     listPorts: (root: string) => portsInSysfs(target, root),
     watchPorts: () => watchFolders(target),
+    holders: linuxHolders(target),
+    identify: (fd: number) => identify(target, fd),
 
     isPty(fd: number): boolean {
-      // Emulators lack the request, and in a container a pty may have no name.
-      if (ioctl(fd, system.TIOCGDEV, int.bytes) < 0) {
-        return terminalPathOf(fd)?.startsWith("/dev/pts/") === true;
-      }
-      const major = int.get(INT) >>> 8 & 0xfff;
+      const major = deviceNumberOf(target, fd)?.major;
+      // In a container a pty may have no name, so that is only asked for if there is no number.
+      if (major === undefined) return terminalPathOf(fd)?.startsWith("/dev/pts/") === true;
       return major === system.UNIX98_PTY_SLAVE_MAJOR || major === system.PTY_SLAVE_MAJOR;
     },
 
@@ -107,6 +109,12 @@ export function linuxSerial(target: LinuxTarget, settings: SettingsBackend): Ser
 
     isExclusive(fd: number): boolean {
       return ioctl(fd, system.TIOCGEXCL, int.bytes) === 0 && int.get(INT) !== 0;
+    },
+
+    isInRs485(fd: number): boolean {
+      const mode = new Struct(structs.rs485);
+      return ioctl(fd, system.TIOCGRS485, mode.bytes) === 0 &&
+        (mode.get(structs.rs485.flags) & system.SER_RS485_ENABLED) !== 0;
     },
 
     setRs485(fd: number, wanted: Rs485): Change<Rs485> | number {

@@ -25,6 +25,8 @@ const SYMBOLS = {
   // For serial ports.
   inotify_init1: int("i32"),
   inotify_add_watch: int("i32", "buffer", "u32"),
+  readlink: int("buffer", "buffer", "usize"),
+  readOffThread: offThread("read", "i32", "buffer", "usize"),
   geteuid: int(),
   getegid: int(),
   getgroups: int("i32", "buffer"),

@@ -47,7 +47,15 @@ function locksOn({ path, slave }: Pty) {
 const BOTH = { exclusive: true, flock: true };
 const NEITHER = { exclusive: false, flock: false };
 
-async function assertBusy({ path, slave }: Pty, options = {}, holder = "another program; `lsof") {
+const UNKNOWN = "another program; `sudo lsof";
+
+/** How an error names a child. macOS does not say who it is. */
+function nameOf({ child: { pid } }): string {
+  if (linux() !== undefined) return UNKNOWN;
+  return `${Deno.readTextFileSync(`/proc/${pid}/comm`).trim()} (pid ${pid}), which has locked it`;
+}
+
+async function assertBusy({ path, slave }: Pty, options, holder: string) {
   const before = tcgetattr(slave);
   await assertKeepsDescriptors(async () => {
     const error = await assertRejects(
@@ -81,8 +89,8 @@ Deno.test("a second open in one process is refused, and leaves the first its loc
 Deno.test(needs("a port that we have closed is not called ours", flock), async () => {
   await using pty = openPty();
   await (await openSerial(pty.path, { baud: 9600 })).close();
-  await using _ = await start({ command: "flock", args: [pty.path, "sh", "-c", "echo; cat"] });
-  await assertBusy(pty);
+  await using holder = await start({ command: "flock", args: [pty.path, "sh", "-c", "echo; cat"] });
+  await assertBusy(pty, {}, nameOf(holder));
 });
 
 Deno.test(needs("pyserial's exclusive open is refused until our close", pyserial), async () => {
@@ -113,7 +121,7 @@ for (
   Deno.test(needs(`${name} makes a port busy, unless exclusive is false`, ...need), async () => {
     await using pty = openPty();
     await using holder = await start(holderOf(pty.path));
-    await assertBusy(pty);
+    await assertBusy(pty, {}, nameOf(holder));
     await using shared = await openSerial(pty.path, { baud: 300, exclusive: false });
     assertEquals(shared.settings.baud, 300);
     await holder.end();
@@ -124,8 +132,8 @@ for (
 Deno.test(needs("another's TIOCEXCL makes a port busy, for root too", ...WITNESSES), async () => {
   await using pty = publicPty();
   ioctl(pty.slave.fd, TIOCEXCL);
-  await assertBusy(pty);
-  await assertBusy(pty, { exclusive: false });
+  await assertBusy(pty, {}, UNKNOWN);
+  await assertBusy(pty, { exclusive: false }, UNKNOWN);
   assertMatch(await outputOf(opener(pty.path)), /^PortBusyError: /);
   assertEquals(locksOn(pty).exclusive, true);
   ioctl(pty.slave.fd, TIOCNXCL);
@@ -169,7 +177,7 @@ for (
     await using pty = publicPty();
     await using holder = await start(opener(pty.path, { isHardware: true }, ending));
     assertEquals([holder.said, locksOn(pty)], ["opened", BOTH]);
-    await assertBusy(pty);
+    await assertBusy(pty, {}, nameOf(holder));
     assertEquals((await holder.end()).code, code);
     assertEquals(locksOn(pty), NEITHER);
   });
@@ -202,7 +210,7 @@ for (const signal of ["SIGINT", "SIGKILL"] as const) {
     async () => {
       await using pty = publicPty();
       await using holder = await start(opener(pty.path, {}, "close"));
-      await assertBusy(pty);
+      await assertBusy(pty, {}, nameOf(holder));
       holder.child.kill(signal);
       assertEquals((await within(holder.child.status, "its end")).signal, signal);
       assertEquals(await outputOf(opener(pty.path)), "opened");

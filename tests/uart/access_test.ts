@@ -2,21 +2,9 @@ import { assertEquals, assertMatch, assertRejects, assertStringIncludes } from "
 import { PortBusyError, TermiosError } from "@tty/termios";
 import { openDevice } from "@tty/termios/device";
 import { openSerial } from "@tty/termios/serial";
-import { denoRun } from "../support/deno.ts";
 import { changes, chip, FTDI, guestTest, text, UART } from "./bench.ts";
 import { descriptorsOn, ioctl, TIOCEXCL, TIOCNXCL } from "./kernel.ts";
-
-const MEMBER = { uid: 1000, gid: 20 }; // of dialout
-const STRANGER = { uid: 1000, gid: 1000 };
-
-/** What `openSerial` does in another process, of an ordinary user. */
-async function openAs(user, path: string, options = {}): Promise<string> {
-  const script = new URL("fixtures/open.ts", import.meta.url);
-  const { command, args } = denoRun(script, [path, JSON.stringify(options)]);
-  const env = { DENO_DIR: `/tmp/user${user.uid}` };
-  const { stdout, stderr } = await new Deno.Command(command, { args, env, ...user }).output();
-  return (text(stdout) + text(stderr)).trim();
-}
+import { MEMBER, openAs, STRANGER } from "./users.ts";
 
 /** Which of our two locks stop other programs. `TIOCEXCL` does not stop root. */
 function locksOn(path: string): { flock: boolean; exclusive: boolean } {

@@ -25,7 +25,8 @@ guestTest("a CDC ACM board's greeting is read as it was sent, and is not echoed"
   for (let round = 0; round < 5; round++) {
     shell(`stty -F ${board.paths[0]} sane`);
     // The board greets before this program's event loop, or even its microtasks, have run again.
-    const opening = openSerial(board.paths[0], OPTIONS);
+    // With no holders to look for, the open is made in this very tick.
+    const opening = openSerial(board.paths[0], { ...OPTIONS, exclusive: false });
     shell(`printf 'READY\\r\\n' >${GADGET}`);
     await using host = await opening;
     assertEquals(text(await host.readExactly(7, PATIENCE)), "READY\r\n");

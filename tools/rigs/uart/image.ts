@@ -14,6 +14,8 @@ const MODULES = [
   "drivers/usb/serial/usb_wwan",
   "drivers/usb/serial/option",
   "drivers/usb/class/cdc-acm",
+  "drivers/net/slip/slhc",
+  "drivers/net/slip/slip",
   // A USB host wired to a USB device, both in the kernel.
   "fs/configfs/configfs",
   "drivers/usb/gadget/udc/udc-core",
@@ -44,13 +46,15 @@ export async function buildImage(
     }),
     unpack("guest-tools", {
       release: "trixie",
-      names: ["busybox-static", "libgcc-s1", "udev", "util-linux"],
+      names: ["busybox-static", "libgcc-s1", "minicom", "ncurses-base", "udev", "util-linux"],
     }),
   ]);
   const [{ name: version }] = Deno.readDirSync(`${linux}/usr/lib/modules`);
   const tree = `${folder}/tree`;
   await run(["cp", "-a", tools, tree]);
-  await run(["rm", "-r", `${tree}/usr/share`]);
+  for (const { name } of Deno.readDirSync(`${tree}/usr/share`)) {
+    if (name !== "terminfo") await Deno.remove(`${tree}/usr/share/${name}`, { recursive: true });
+  }
   await run(["mkdir", "-p", `${tree}/modules`, tree + ROOT]);
   const fileOf = (name: string): string =>
     `${linux}/usr/lib/modules/${version}/kernel/${name}.ko.xz`;

@@ -1,7 +1,7 @@
 #!/usr/bin/busybox sh
 # The guest's first process: brings up the drivers and udev, runs /suite, and turns the guest off.
 busybox=/usr/bin/busybox
-$busybox mkdir -p /busybox /dev /proc /run /sys /tmp
+$busybox mkdir -p /busybox /dev /proc /run/lock /sys /tmp /var
 $busybox --install -s /busybox
 export PATH=/usr/bin:/usr/sbin:/busybox HOME=/tmp
 trap 'poweroff -f' EXIT
@@ -10,7 +10,9 @@ set -e
 ln -sf $busybox /usr/bin/sh
 ln -s usr/bin /bin
 chmod 755 /
-chmod 1777 /tmp
+chmod 1777 /tmp /run/lock
+rm -rf /var/lock
+ln -s /run/lock /var/lock
 mount -t proc proc /proc
 mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /dev

@@ -3,19 +3,20 @@
 import { toCString } from "../ffi/memory.ts";
 import { groupName, serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
-import { escapeControls } from "./check.ts";
+import { escapeControls } from "../posix/check.ts";
+import { shellWord } from "../posix/open_errors.ts";
 
 export function accessAdvice(path: string): string {
   const file = toCString(path);
   const id = serial.groupOf(file);
   if (id === -target.errno.EACCES) return "check the permissions of the folders that lead to it";
-  if (id < 0) return `\`ls -l ${escapeControls(path)}\` shows which user and group may use it`;
-  const group = escapeControls(groupName(id) ?? String(id));
+  if (id < 0) return `\`ls -l ${shellWord(path)}\` shows which user and group may use it`;
+  const name = groupName(id) ?? String(id), group = escapeControls(name);
   // Nobody should be told to join these two in order to reach a port.
   const isPrivileged = id === 0 || group === "tty";
   const regroup = `its group is ${group}, so have its owner give it to a group that you can join`;
   const join = `its group is ${group}: join it with \`${
-    serial.joinCommand(group)
+    serial.joinCommand(shellWord(name))
   }\`, then log in again`;
   const permissions = serial.permissionsOf?.(file);
   if (typeof permissions !== "object") return isPrivileged ? regroup : join;
