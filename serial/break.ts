@@ -5,13 +5,15 @@
 
 import type { Channel } from "../device/channel.ts";
 import type { Steps } from "../device/queue.ts";
-import { setBreakState, unsentBytes } from "../ffi/port.ts";
+import { unsentBytes } from "../ffi/port.ts";
 import { settings } from "../ffi/system.ts";
 import { onRuntimeEnd } from "../runtime/endings.ts";
-import { driverError } from "./driver.ts";
+import type { Driver } from "./driver.ts";
+import { driverError } from "./requests.ts";
 
 export class Break {
   readonly #channel: Channel;
+  readonly #driver: Driver;
   #isHeld = false;
   #isTimed = false;
   /** The count of bytes that had been written when the output was last drained. */
@@ -21,8 +23,9 @@ export class Break {
   /** Set while the line is in the break state. */
   #forget: (() => void) | undefined;
 
-  constructor(channel: Channel) {
+  constructor(channel: Channel, driver: Driver) {
     this.#channel = channel;
+    this.#driver = driver;
   }
 
   /** Sets the level, without waiting. Behind unsent output, the break starts once that is sent. */
@@ -62,7 +65,7 @@ export class Break {
     this.#check(action, result);
   }
 
-  /** Starts the break again after new settings, which end it in chips that keep both together. */
+  /** Starts the break again: some UARTs keep it in the register that new settings overwrite. */
   renew(action: string): void {
     if (!this.#forget) return;
     if (this.#isTimed || this.#hasSentAll()) return void this.#set(true);
@@ -105,14 +108,14 @@ export class Break {
 
   #set(on: boolean): number {
     const { fd } = this.#channel;
-    const result = setBreakState(fd, on);
+    const result = this.#driver.setBreak(fd, on);
     if (!on) {
       this.#forget?.();
       this.#forget = undefined;
     } else if (result === 0) {
       this.#forget ??= onRuntimeEnd({
         undo: (): () => void => {
-          setBreakState(fd, false);
+          this.#driver.setBreak(fd, false);
           return (): void => this.renew("set the break");
         },
       });

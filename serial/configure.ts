@@ -1,37 +1,29 @@
 // Applies a port's options, all or nothing.
 
-import { getModemLines, setModemLines } from "../ffi/port.ts";
-import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
-import {
-  checkTaken,
-  getSignals,
-  type Port,
-  setLowLatency,
-  setRs485,
-  setSignals,
-} from "./driver.ts";
+import type { Port } from "./driver.ts";
 import { type Changes, setLine } from "./line.ts";
+import { checkTaken, getSignals, setLowLatency, setRs485, setSignals } from "./requests.ts";
 
 const { TCSANOW } = target.other;
 const OUTPUTS = target.system.TIOCM_DTR | target.system.TIOCM_RTS;
 
 /** Applies changes to the settings `before`. If one fails, the others are undone. */
 export function applyOptions(action: string, on: Port, before: Termios, changes: Changes): void {
-  const { fd } = on;
+  const { fd, driver } = on;
   const { baud, format, flow, hangupOnClose, dtr, rts, rs485, lowLatency, strict = true } = changes;
   const undo: (() => void)[] = [];
   const noteLines = (): void => {
-    const lines = getModemLines(fd);
-    if (lines >= 0) undo.push(() => setModemLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
+    const lines = driver.getLines(fd);
+    if (lines >= 0) undo.push(() => driver.setLines(fd, lines & OUTPUTS, ~lines & OUTPUTS));
   };
   // Going to a rate of 0, or back from it, moves the lines too. An open has moved them already.
   if (!changes.isOpening && (baud === 0 || before.ospeed === 0)) noteLines();
   try {
     if ((baud ?? format ?? flow ?? hangupOnClose) !== undefined) {
       setLine(action, on, before, changes);
-      undo.push(() => settings.set(fd, TCSANOW, before));
+      undo.push(() => driver.settings.set(fd, TCSANOW, before));
     }
     const setsLines = dtr !== undefined || rts !== undefined;
     if (setsLines) {

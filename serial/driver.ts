@@ -1,187 +1,68 @@
-// What a port's driver does besides termios: modem lines, RS-485, latency and counters.
+// The calls to a port's driver, behind one interface, so that `testing/` can stand in for one.
 
-import type { Endpoint } from "../device/endpoint.ts";
-import type { Change, Counters, Rs485 } from "../ffi/backend/serial.ts";
-import { getModemLines, setModemLines } from "../ffi/port.ts";
+import type { SettingsBackend } from "../ffi/backend/mod.ts";
+import type { Change, Counters, Hardware, Rs485 } from "../ffi/backend/serial.ts";
+import { realPath } from "../ffi/files.ts";
+import { getModemLines, setBreakState, setModemLines } from "../ffi/port.ts";
 import { serial } from "../ffi/serial.ts";
+import { isBackground, settings } from "../ffi/system.ts";
+import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
-import { rejectedError } from "../posix/attributes.ts";
-import { callError, DisconnectedError, nameOf, terminalError } from "../posix/errors.ts";
-import type { Rs485Options } from "./options.ts";
 
-/** The modem lines: `true` is asserted. */
-export interface ModemSignals {
-  /** Data Terminal Ready, which we drive. */
-  dtr: boolean;
-  /** Request To Send, which we drive. */
-  rts: boolean;
-  /** Clear To Send. */
-  cts: boolean;
-  /** Data Set Ready. */
-  dsr: boolean;
-  /** Data Carrier Detect. */
-  dcd: boolean;
-  /** Ring Indicator. */
-  ri: boolean;
+/** What a driver does besides moving bytes. A failure is minus errno. */
+export interface Driver {
+  readonly settings: Pick<SettingsBackend, "get" | "set">;
+  /** Whether there is a line for a rate and a format to matter on. A pty has none. */
+  hasLine(fd: number): boolean;
+  /** Whether it has no rate or format to set. To find out, it may set and undo some. */
+  takesNoSettings(fd: number): boolean;
+  /** What the system says of the hardware, as it is now set. */
+  identify(fd: number): Hardware;
+  /** The TIOCM bits. */
+  getLines(fd: number): number;
+  setLines(fd: number, raise: number, lower: number): number;
+  setBreak(fd: number, on: boolean): number;
+  /** Undoes a `tcflow` with which an earlier user stopped the output. */
+  restartOutput(fd: number): void;
+  getCounters(fd: number): Counters | number;
+  isInRs485(fd: number): boolean;
+  setRs485(fd: number, wanted: Rs485): Change<Rs485> | number;
+  setLowLatency(fd: number, wanted: boolean): Change<boolean> | number;
+  /**
+   * Called at each open, with a function that counts the bytes written since. It returns a function
+   * to call at the close. The system's own drivers learn both from the kernel.
+   */
+  open?(written: () => number): () => void;
 }
 
-/** What a port has received besides good bytes. */
-export interface ErrorCounts {
-  /** Breaks. */
-  break: number;
-  /** Bytes with no stop bit, which mostly means that the two ends' rates differ. */
-  framing: number;
-  /** Bytes with the wrong parity. */
-  parity: number;
-  /** The times that input was lost, because the chip's buffer or the system's was full. */
-  overrun: number;
+/** An open port, and the driver that its requests go to. */
+export interface Port {
+  readonly fd: number;
+  readonly path: string;
+  readonly driver: Driver;
 }
 
-/** How often each modem input has changed. */
-export interface SignalCounts {
-  /** Changes of Clear To Send. */
-  cts: number;
-  /** Changes of Data Set Ready. */
-  dsr: number;
-  /** Changes of Data Carrier Detect. */
-  dcd: number;
-  /** Changes of Ring Indicator. Some drivers count only one edge of each ring. */
-  ri: number;
-}
+const systemDriver: Driver = {
+  settings,
+  hasLine: (fd) => !serial.isPty(fd),
+  takesNoSettings: (fd) => serial.takesNoSettings?.(fd) ?? false,
+  identify: (fd) => serial.identify?.(fd) ?? {},
+  getLines: getModemLines,
+  setLines: setModemLines,
+  setBreak: setBreakState,
+  restartOutput(fd: number): void {
+    if (!isBackground(fd)) control("tcflow", fd, target.other.TCOON);
+  },
+  getCounters: (fd) => serial.countersOf?.(fd) ?? -target.errno.ENOTTY,
+  isInRs485: (fd) => serial.isInRs485?.(fd) ?? false,
+  setRs485: serial.setRs485,
+  setLowLatency: serial.setLowLatency,
+};
 
-export type Port = Pick<Endpoint, "fd" | "path">;
-type Outputs = Partial<Pick<ModemSignals, "dtr" | "rts">>;
+/** The drivers of this thread's simulated ports, by the real paths of their ptys. */
+export const simulatedDrivers = new Map<string, Driver>();
 
-const { TIOCM_CD, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RI, TIOCM_RTS } = target.system;
-const { EINVAL, ENOSYS, ENOTSUP, ENOTTY, EPIPE } = target.errno;
-
-/** The ways in which drivers say that they lack a request. EPIPE is a USB device's refusal. */
-export const LACKING = [-ENOTTY, -EINVAL, -ENOTSUP, -ENOSYS, -EPIPE];
-
-/** Unless `strict`, a port with no modem lines reads as if all were off. */
-export function getSignals(action: string, on: Port, strict: boolean): ModemSignals {
-  const lines = getModemLines(on.fd);
-  const hasLines = checkHasLines(action, on, lines, strict);
-  const has = (bit: number): boolean => hasLines && (lines & bit) !== 0;
-  return {
-    dtr: has(TIOCM_DTR),
-    rts: has(TIOCM_RTS),
-    cts: has(TIOCM_CTS),
-    dsr: has(TIOCM_DSR),
-    dcd: has(TIOCM_CD),
-    ri: has(TIOCM_RI),
-  };
-}
-
-/** Returns whether the port has modem lines. If it has none and `strict` is set, it throws. */
-export function setSignals(action: string, on: Port, outputs: Outputs, strict: boolean): boolean {
-  const { dtr, rts } = outputs;
-  const bitsAt = (level: boolean): number =>
-    (dtr === level ? TIOCM_DTR : 0) | (rts === level ? TIOCM_RTS : 0);
-  return checkHasLines(action, on, setModemLines(on.fd, bitsAt(true), bitsAt(false)), strict);
-}
-
-/** Whether a request about the modem lines worked. It throws for a failure that is not excused. */
-function checkHasLines(action: string, on: Port, result: number, strict: boolean): boolean {
-  if (result >= 0) return true;
-  if (!strict && LACKING.includes(result)) return false;
-  throw driverError(action, result, on, "modem lines");
-}
-
-/** Sets the RS-485 mode, or throws and changes nothing. Returns a function that undoes it. */
-export function setRs485(action: string, on: Port, options: Rs485Options | false): () => void {
-  const { rtsOnSend = true, delayBefore = 0, delayAfter = 0 } = options || {};
-  const wanted = { enabled: options !== false, rtsOnSend, delayBefore, delayAfter };
-  const named = ({ enabled, ...details }: Rs485): Record<string, number | boolean> => ({
-    rs485: enabled,
-    ...Object.fromEntries(
-      Object.entries(wanted.enabled && enabled ? details : {}).map(([k, v]) => [`rs485.${k}`, v]),
-    ),
-  });
-  const change = serial.setRs485(on.fd, wanted);
-  return verified(action, on, "RS-485 mode", wanted.enabled, change, (actual) => {
-    checkTaken(action, on, named(wanted), named(actual));
-  });
-}
-
-/** Sets the latency, or throws and changes nothing. Returns a function that undoes it. */
-export function setLowLatency(action: string, on: Port, lowLatency: boolean): () => void {
-  const change = serial.setLowLatency(on.fd, lowLatency);
-  return verified(action, on, "lowLatency setting", lowLatency, change, (actual) => {
-    checkTaken(action, on, { lowLatency }, { lowLatency: actual });
-  });
-}
-
-/** Throws if any value that is in both differs. */
-export function checkTaken(
-  action: string,
-  on: Port,
-  wanted: Readonly<Record<string, number | boolean | undefined>>,
-  actual: Readonly<Record<string, number | boolean | undefined>>,
-): void {
-  const rejected = Object.keys(wanted)
-    .filter((name) => wanted[name] !== undefined && actual[name] !== undefined)
-    .map((name) => ({ name, wanted: Number(wanted[name]), actual: Number(actual[name]) }))
-    .filter(({ wanted, actual }) => wanted !== actual);
-  if (rejected.length > 0) throw rejectedError(action, rejected, on, "ioctl");
-}
-
-/** The errors that the driver has counted since it gave `start`. */
-export function countErrors(action: string, on: Port, start: Counters | number): ErrorCounts {
-  return countSince(action, on, start, "error counts", ["break", "framing", "parity", "overrun"]);
-}
-
-/** The changes of the inputs that the driver has counted since it gave `start`. */
-export function countSignals(action: string, on: Port, start: Counters | number): SignalCounts {
-  // A UART with no interrupt for its inputs counts a change only when the lines are read.
-  getModemLines(on.fd);
-  return countSince(action, on, start, "signal counts", ["cts", "dsr", "dcd", "ri"]);
-}
-
-function countSince<Name extends keyof Counters>(
-  action: string,
-  on: Port,
-  start: Counters | number,
-  feature: string,
-  names: readonly Name[],
-): Record<Name, number> {
-  const now = countersOf(on.fd);
-  if (typeof now === "number") throw driverError(action, now, on, feature);
-  const counts = {} as Record<Name, number>;
-  for (const name of names) {
-    counts[name] = now[name] - (typeof start === "number" ? 0 : start[name]) >>> 0;
-  }
-  return counts;
-}
-
-export function countersOf(fd: number): Counters | number {
-  return serial.countersOf?.(fd) ?? -ENOTTY;
-}
-
-function verified<T>(
-  action: string,
-  on: Port,
-  feature: string,
-  turnsOn: boolean,
-  change: Change<T> | number,
-  check: (actual: T) => void,
-): () => void {
-  if (typeof change === "number") {
-    // What a driver lacks is off already.
-    if (!turnsOn && LACKING.includes(change)) return (): void => {};
-    throw driverError(action, change, on, feature);
-  }
-  try {
-    check(change.actual);
-  } catch (error) {
-    change.undo();
-    throw error;
-  }
-  return change.undo;
-}
-
-export function driverError(action: string, result: number, on: Port, feature: string): Error {
-  const error = terminalError(action, "ioctl", result, on);
-  if (error instanceof DisconnectedError || !LACKING.includes(result)) return error;
-  return callError(action, "ioctl", result, on, `${nameOf(on)} has no ${feature}`);
+export function driverOf(path: string): Driver {
+  if (simulatedDrivers.size === 0) return systemDriver;
+  return simulatedDrivers.get(realPath(path) ?? path) ?? systemDriver;
 }

@@ -5,12 +5,19 @@ import { lockedHere } from "../device/holders.ts";
 import { realPath } from "../ffi/files.ts";
 import { setExclusive, setLocked } from "../ffi/port.ts";
 import { serial } from "../ffi/serial.ts";
+import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
-import { terminalError } from "../posix/errors.ts";
+import { disciplineError, terminalError } from "../posix/errors.ts";
 import { busyError } from "../posix/open_errors.ts";
 import type { Port } from "./driver.ts";
 
 const { EAGAIN, EBUSY } = target.errno;
+
+/** Throws if a line discipline, such as SLIP, has the port. No byte could be read or written. */
+export function checkNoDiscipline(action: string, on: Port): void {
+  const discipline = settings.foreignDisciplineOf?.(on.fd);
+  if (discipline !== undefined) throw disciplineError(action, "ioctl", -EBUSY, on, discipline);
+}
 
 /** Throws if someone else has set TIOCEXCL. The kernel itself lets root through. */
 export function checkNotExcluded(action: string, { fd, path }: Port): void {

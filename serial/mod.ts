@@ -15,7 +15,7 @@
  * @module
  */
 
-export type { ErrorCounts, ModemSignals, SignalCounts } from "./driver.ts";
+export type { ErrorCounts, ModemSignals, SignalCounts } from "./requests.ts";
 export type { SerialSettings } from "./framing.ts";
 export type { PortInfo } from "../platform/port_info.ts";
 export { listPorts } from "./list.ts";

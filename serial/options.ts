@@ -30,22 +30,27 @@ export interface SerialOptions {
   flow?: "none" | "hardware" | "software";
   /** The DTR line. Unless given, it is as the system sets it at open. */
   dtr?: boolean;
-  /** The RTS line, likewise. With hardware flow control or RS-485, the driver moves it. */
+  /** The RTS line, likewise. With hardware flow control, the driver moves it. RS-485 refuses both. */
   rts?: boolean;
   /** The driver's RS-485 mode, or `false` for none. Unless given, it is left as it is. */
   rs485?: false | Rs485Options;
   /** Asks a USB adapter (on Linux, FTDI's) not to batch input. Left as it is unless given. */
   lowLatency?: boolean;
-  /** Locks the port, by default. With `false` it takes no lock, and ignores another's `flock`. */
+  /**
+   * Locks the port, by default. On Linux a real port is then busy if another process has it open for
+   * reading, or a UUCP lock file names a live one. With `false` it takes no lock, and only another's
+   * `TIOCEXCL` keeps it out.
+   */
   exclusive?: boolean;
   /** Whether the last close drops DTR and RTS. Unless given, it is left as it is. */
   hangupOnClose?: boolean;
   /**
-   * Whether a rate, format or flow control that the driver does not take is an error. With `false`
+   * Whether a rate, format or flow control that the hardware does not do is an error. With `false`
    * the port runs at what the driver gives, which `settings` shows. The default is `true`. A port
-   * with no line, such as a pty or a USB modem, opens with any of them either way.
+   * with no line, such as a pty or a USB modem, opens with any rate and format either way.
    *
-   * With `false`, on a port with no modem lines, setting them does nothing and they read as `false`.
+   * With `false`, setting modem lines that cannot be set does nothing, and lines that the port lacks
+   * read as `false`.
    */
   strict?: boolean;
 }

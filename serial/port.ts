@@ -1,12 +1,20 @@
 // An open serial port.
 
-import type { Channel } from "../device/channel.ts";
 import { Device } from "../device/device.ts";
+import { checkNoHolder, isSearchable, withHolder } from "../device/holders.ts";
 import { openPath } from "../device/open.ts";
-import { type CallQueue, rejectingOnThrow, type Steps } from "../device/queue.ts";
+import { type CallQueue, PARKED, rejectingOnThrow, type Steps } from "../device/queue.ts";
 import { checkWait, type Wait } from "../device/wait.ts";
-import { getAttributes } from "../posix/attributes.ts";
 import { checkKeys, checkOptional, checkType, wrongNumber } from "../posix/check.ts";
+import { driverOf, type Port } from "./driver.ts";
+import { rawSettings, type SerialSettings } from "./framing.ts";
+import { getLine } from "./line.ts";
+import {
+  checkedChanges,
+  checkedOptions,
+  type SerialChanges,
+  type SerialOptions,
+} from "./options.ts";
 import {
   countErrors,
   countSignals,
@@ -15,14 +23,7 @@ import {
   type ModemSignals,
   setSignals,
   type SignalCounts,
-} from "./driver.ts";
-import { rawSettings, type SerialSettings, settingsOf } from "./framing.ts";
-import {
-  checkedChanges,
-  checkedOptions,
-  type SerialChanges,
-  type SerialOptions,
-} from "./options.ts";
+} from "./requests.ts";
 import { PortState } from "./state.ts";
 
 /** When a change of settings takes hold, and how long it may wait for that. */
@@ -45,9 +46,10 @@ const LINES = [...OUTPUTS, "cts", "dsr", "dcd", "ri"];
  * @param options `baud`, and any of the rest. The defaults are 8N1 with no flow control, locked and
  * strict.
  * @throws {SettingsRejectedError} If the driver keeps another setting. See `strict`.
- * @throws {PortBusyError} If another program, or this one, has locked the port.
+ * @throws {PortBusyError} If a program, maybe this one, has locked the port. See `exclusive`.
  * @throws {NotATerminalError} If the path is a file or another kind of device.
  * @throws {TermiosError} If it is missing or not ours to use, or lacks what an option asks for.
+ * @throws {Deno.errors.NotCapable} If `--deny-read` or `--deny-write` covers the path.
  * @throws {TypeError | RangeError} For a bad path or option, before anything is opened.
  *
  * @example
@@ -62,12 +64,13 @@ const LINES = [...OUTPUTS, "cts", "dsr", "dcd", "ri"];
 export async function openSerial(path: string, options: SerialOptions): Promise<SerialPort> {
   const action = "open the port";
   const checked = checkedOptions(action, options);
-  return await openPath(
+  const state = await openPath(
     action,
     path,
-    (fd, found) => new SerialPort(new PortState(action, { fd, path }, found, checked)),
+    (fd, found) => new PortState(action, { fd, path, driver: driverOf(path) }, found, checked),
     { raw: rawSettings(checked), exclusive: checked.exclusive === true },
   );
+  return new SerialPort(state);
 }
 
 /**
@@ -84,7 +87,8 @@ export class SerialPort extends Device {
   }
 
   /**
-   * What the port is running at, read from the driver, which may have rounded the rate.
+   * What the port is running at: the driver's report, corrected where that is known to be wrong. The
+   * rate may be rounded.
    *
    * @throws {DisconnectedError} If the port is gone.
    *
@@ -98,8 +102,7 @@ export class SerialPort extends Device {
    */
   get settings(): SerialSettings {
     const action = "get the port's settings";
-    const { fd, path } = this.#use(action);
-    return settingsOf(getAttributes(action, fd, path));
+    return getLine(action, this.#use(action));
   }
 
   /**
@@ -107,7 +110,7 @@ export class SerialPort extends Device {
    *
    * @param wait By default it waits, with no limit, until earlier writes have been sent.
    * @throws {SettingsRejectedError} If the driver keeps another setting.
-   * @throws {PortBusyError} If `exclusive` is turned on while another program holds a lock.
+   * @throws {PortBusyError} If `exclusive` is turned on while another program has the port.
    * @throws {TermiosError} If the port lacks what an option asks for.
    * @throws {DOMException} A `TimeoutError`, or else the signal's reason.
    * @throws {TypeError | RangeError} For a bad option.
@@ -126,17 +129,24 @@ export class SerialPort extends Device {
     return this.#start(action, (queue) => {
       const state = this.#state;
       const changes = checkedChanges(action, options);
-      checkWait(action, wait);
+      checkWait(action, wait, ["drain"]);
       checkOptional(action, "drain", wait?.drain, "boolean");
-      if (wait?.drain === false) {
-        wait.signal?.throwIfAborted();
-        return Promise.resolve(state.configure(action, changes));
-      }
-      function* steps(): Steps<void> {
+      const mustSearch = changes.exclusive && !state.isLocked && isSearchable(this.path);
+      const search = (): Promise<void> => checkNoHolder(action, this.path);
+      const atOnce = async (): Promise<void> => {
+        if (mustSearch) await search();
+        wait?.signal?.throwIfAborted();
+        this.#use(action);
+        state.configure(action, changes);
+      };
+      function* inTurn(): Steps<void> {
         yield* state.break.drain(action);
+        if (mustSearch) yield* awaiting(search(), queue);
         state.configure(action, changes);
       }
-      return queue.run(action, steps(), wait);
+      const configured = wait?.drain === false ? atOnce() : queue.run(action, inTurn(), wait);
+      if (!changes.exclusive || mustSearch) return configured;
+      return configured.catch(async (error) => Promise.reject(await withHolder(action, error)));
     });
   }
 
@@ -189,6 +199,7 @@ export class SerialPort extends Device {
    *
    * @throws {TermiosError} If the port has no modem lines. With `strict: false` it does nothing
    * instead.
+   * @throws {SettingsRejectedError} On a UART in RS-485 mode. With `strict: false` it does nothing.
    * @throws {TypeError} For a level that is no boolean, or for inputs alone.
    *
    * @example
@@ -203,12 +214,12 @@ export class SerialPort extends Device {
    */
   setSignals(signals: { dtr?: boolean; rts?: boolean }): void {
     const action = "set the signals";
-    const channel = this.#use(action);
+    const port = this.#use(action);
     const hasOutput = OUTPUTS.some((name) => name in Object(signals));
     checkKeys(action, "signals", signals, hasOutput ? LINES : OUTPUTS);
     checkOptional(action, "dtr", signals.dtr, "boolean");
     checkOptional(action, "rts", signals.rts, "boolean");
-    setSignals(action, channel, signals, this.#state.strict);
+    setSignals(action, port, signals, this.#state.strict);
   }
 
   /**
@@ -303,12 +314,25 @@ export class SerialPort extends Device {
   }
 
   #start(action: string, call: (queue: CallQueue) => Promise<void>): Promise<void> {
-    return rejectingOnThrow(() => call(this.#use(action).output.queue));
+    return rejectingOnThrow(() => {
+      this.#use(action);
+      return call(this.#state.channel.output.queue);
+    });
   }
 
-  #use(action: string): Channel {
-    const { channel } = this.#state;
-    channel.checkOpen(action);
-    return channel;
+  #use(action: string): Port {
+    this.#state.channel.checkOpen(action);
+    return this.#state.port;
   }
+}
+
+/** Holds a call's place in its queue until a promise settles, and throws if that rejects. */
+function* awaiting(promise: Promise<void>, queue: CallQueue): Steps<void> {
+  let outcome: PromiseSettledResult<void> | undefined;
+  Promise.allSettled([promise]).then(([result]) => {
+    outcome = result;
+    queue.retry();
+  });
+  while (!outcome) yield PARKED;
+  if (outcome.status === "rejected") throw outcome.reason;
 }

@@ -74,11 +74,11 @@ export function checkedOptions(action: string, options: OpenOptions): Required<O
 
 /** The part of the options that `openSerial` has. */
 export function toSerialOptions(options: Required<OpenOptions>): SerialOptions {
-  const { baudRate, dataBits, parity, stopBits, rtscts, lock, hupcl } = options;
+  const { baudRate, dataBits, parity, stopBits, rtscts, xon, xoff, lock, hupcl } = options;
   return {
     baud: baudRate,
     format: `${dataBits}${parity[0]}${stopBits}`,
-    flow: rtscts ? "hardware" : "none",
+    flow: rtscts ? "hardware" : xon || xoff ? "software" : "none",
     exclusive: lock,
     hangupOnClose: hupcl,
     strict: false,

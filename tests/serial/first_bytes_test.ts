@@ -11,7 +11,7 @@ import { MockDriver } from "./fixtures/driver.ts";
 import { PATIENCE, text } from "./fixtures/wire.ts";
 
 const [TCGETS2, TCSETS2, TIOCEXCL, TIOCGEXCL] = [0x802c542a, 0x402c542b, 0x540c, 0x80045440];
-const LOCK_EX = 2;
+const [TIOCGETD, LOCK_EX] = [0x5424, 2];
 
 /** Notes every call to libc, by its name, or an ioctl by its request. */
 function traceLibc() {
@@ -37,7 +37,7 @@ Deno.test(needs("only the old settings and the locks come before raw", linux, na
   using trace = traceLibc();
   await using _ = await openSerial(pty.path, { baud: 115200 });
   const fromOpen = trace.calls.slice(trace.calls.indexOf("open"));
-  assertEquals(fromOpen.slice(0, 5), ["open", TCGETS2, TIOCGEXCL, "flock", TCSETS2]);
+  assertEquals(fromOpen.slice(0, 6), ["open", TCGETS2, TIOCGEXCL, TIOCGETD, "flock", TCSETS2]);
 });
 
 Deno.test(needs("a locked port gets no settings, even for a moment", linux, native), async () => {

@@ -1,12 +1,14 @@
 // Against a mock driver: see fixtures/driver.ts. No driver that the tests can run has RS-485.
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { SettingsRejectedError, TermiosError } from "../../mod.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { linux, needs } from "../support/needs.ts";
 import {
+  DTR,
   ENOTTY,
   MockDriver,
   RS485_ON,
+  RTS,
   RTS_AFTER_SEND,
   RTS_ON_SEND,
   TERMINATE_BUS,
@@ -64,4 +66,38 @@ Deno.test(needs("a UART that can only read the mode has no RS-485", linux), asyn
   driver.failing = { TIOCSRS485: ENOTTY };
   await using port = await openSerial(driver.path, { baud: 9600, rs485: false });
   await assertRejects(() => port.configure({ rs485: {} }), TermiosError, "has no RS-485 mode");
+});
+
+const uart = () => new MockDriver().appearAs("uart-pl011", { uartclk: "48000000" });
+
+Deno.test(needs("a UART in RS-485 mode refuses DTR and RTS under strict", linux), async () => {
+  await using driver = uart();
+  const opening = openSerial(driver.path, { baud: 9600, rs485: {}, dtr: false });
+  await assertRejects(() => opening, SettingsRejectedError, "RS-485 mode");
+  assertEquals(driver.rs485, [0, 0, 0]);
+
+  await using port = await openSerial(driver.path, { baud: 9600, rs485: {} });
+  const error = assertThrows(() => port.setSignals({ rts: false }), SettingsRejectedError);
+  assertEquals(error.rejected, [{ name: "rts", wanted: 0, actual: 1 }]);
+  await assertRejects(() => port.configure({ dtr: false }), SettingsRejectedError, "RS-485 mode");
+  assertEquals(driver.lines, DTR | RTS);
+  await port.configure({ rs485: false, dtr: false });
+  assertEquals(driver.lines, RTS);
+});
+
+Deno.test(
+  needs("without strict, lines set in RS-485 mode are not kept for later", linux),
+  async () => {
+    await using driver = uart();
+    await using port = await openSerial(driver.path, { baud: 9600, rs485: {}, strict: false });
+    port.setSignals({ dtr: false, rts: false });
+    assertEquals(driver.lines, DTR | RTS);
+  },
+);
+
+Deno.test(needs("a USB adapter in RS-485 mode still has its lines set", linux), async () => {
+  await using driver = new MockDriver().appearAs("xr_serial");
+  await using port = await openSerial(driver.path, { baud: 9600, rs485: {} });
+  port.setSignals({ dtr: false });
+  assertEquals(driver.lines, RTS);
 });

@@ -42,12 +42,12 @@ Deno.test(
     driver.rateFor = (baud) => baud === 74880 ? 76800 : baud;
     await using port = await openSerial(driver.path, { baud: 74880, format: "7E1", strict: false });
     assertEquals(port.settings, { baud: 76800, format: "7E1", flow: "none" });
-    const refused = (options) =>
-      assertRejects(() => port.configure(options), SettingsRejectedError, "baud 76800 for 74880");
-    await refused({ baud: 74880, strict: true });
+    const refused = (options, advice) =>
+      assertRejects(() => port.configure(options), SettingsRejectedError, advice);
+    await refused({ baud: 74880, strict: true }, "cannot run at 74880 baud");
     await port.configure({ baud: 74880 });
-    await port.configure({ strict: true });
-    await refused({ baud: 74880 });
+    await port.configure({ baud: 300, strict: true });
+    await refused({ baud: 74880 }, "baud 76800 for 74880, which `strict: false` accepts");
   },
 );
 
@@ -119,7 +119,7 @@ for (
     const before = tcgetattr(mock.pty.slave);
     const opening = openSerial(mock.path, { baud: 115200 });
     if (hasLine) {
-      await assertRejects(() => opening, SettingsRejectedError, "strict: false");
+      await assertRejects(() => opening, SettingsRejectedError, "cannot run at 115200 baud");
       return assertEquals(tcgetattr(mock.pty.slave), before);
     }
     await using port = await opening;

@@ -1,5 +1,5 @@
 // Linux's option, cdc_acm and gadget drivers, each with another of them as its far end.
-import { assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { assertEquals, assertMatch, assertRejects, assertThrows } from "@std/assert";
 import { SettingsRejectedError } from "@tty/termios";
 import { listPorts, openSerial, type SerialPort } from "@tty/termios/serial";
 import { stty } from "@tty/termios/stty";
@@ -25,8 +25,8 @@ guestTest("a USB modem and a gadget port open with any settings, and show their 
   await assertWired(host, device);
   for (const port of [host, device]) {
     assertEquals(port.settings, FIXED);
-    await port.configure({ baud: 250000, format: "7E2", flow: "software" });
-    assertEquals(port.settings, { ...FIXED, flow: "software" });
+    await port.configure({ baud: 250000, format: "7E2", flow: "hardware" });
+    assertEquals(port.settings, FIXED);
     assertMatch(shell(`stty -F ${port.path}`), /^speed 9600 baud/);
     assertThrows(() => stty(port, "115200"), SettingsRejectedError);
   }
@@ -79,11 +79,14 @@ guestTest("getSignalCounts counts each edge of a board's lines, from the open", 
 });
 
 for (const [kind, driver] of [["board", "cdc_acm"], ["modem", "option"]] as const) {
-  guestTest(`${driver} reports software flow control as taken, and sends after XOFF`, async () => {
+  guestTest(`${driver} sends after XOFF, so software flow control is refused`, async () => {
     await using gadget = await plugGadget(kind);
     await using device = await openSerial(GADGET, { baud: 115200 });
-    await using host = await openSerial(gadget.paths[0], { baud: 115200, flow: "software" });
-    assertEquals(host.settings.flow, "software");
+    const [[path], options] = [gadget.paths, { baud: 115200, flow: "software" } as const];
+    const advice = "its driver gives flow none for software";
+    await assertRejects(() => openSerial(path, options), SettingsRejectedError, advice);
+    await using host = await openSerial(path, { ...options, strict: false });
+    assertEquals(host.settings.flow, "none");
     await device.write("\x13seen");
     assertEquals(text(await host.readExactly(4, PATIENCE)), "seen");
     await host.write("sent", PATIENCE);

@@ -150,16 +150,28 @@ guestTest("a rate that the FTDI rounded holds through other changes", async () =
 
 guestTest("a refusal names strict: false, which takes what each driver gives", async () => {
   for (
-    const [hardware, options, words, given] of [
-      [UART, { baud: 250000, format: "7E1" }, "baud 9600 for 250000", "7E1"],
-      [FTDI, { baud: 9600, format: "6E1" }, "format 8E1 for 6E1", "8E1"],
+    const [hardware, options, words, baud, format] of [
+      [UART, { baud: 31250, format: "7E1" }, "baud 28800 for 31250", 28800, "7E1"],
+      [UART, { baud: 74880 }, "baud 57600 for 74880", 57600, "8N1"],
+      [UART, { baud: 100000 }, "baud 115200 for 100000", 115200, "8N1"],
+      [FTDI, { baud: 9600, format: "6E1" }, "format 8E1 for 6E1", 9600, "8E1"],
     ] as const
   ) {
     const advice = `its driver gives ${words}, which \`strict: false\` accepts`;
+    const before = chip(hardware).baud;
     await assertRejects(() => openSerial(hardware.path, options), SettingsRejectedError, advice);
+    assertEquals(chip(hardware).baud, before);
     await using port = await openSerial(hardware.path, { ...options, strict: false });
-    assertEquals(port.settings, { baud: 9600, format: given, flow: "none" });
-    assertEquals([chip(hardware).baud, chip(hardware).format], [9600, given]);
+    assertEquals(port.settings, { baud, format, flow: "none" });
+    assertEquals([chip(hardware).baud, chip(hardware).format], [baud, format]);
+  }
+});
+
+guestTest("a rate out of a driver's range gets no advice to accept its fallback", async () => {
+  for (const [{ path }, baud] of [[UART, 250000], [FTDI, 4000000]] as const) {
+    await using port = await openSerial(path, { baud: 19200 });
+    const { message } = await assertRejects(() => port.configure({ baud }), SettingsRejectedError);
+    assertEquals(message.split("; ").slice(1), [`its driver cannot run at ${baud} baud`]);
   }
 });
 
@@ -170,7 +182,14 @@ guestTest("finding out that the 16550 has a line moves none of its settings", as
   assertEquals(changes(UART, "baud", "format", "dtr", "rts"), []);
 });
 
-guestTest("the 16550's driver reports a rate as taken that its clock cannot make", async () => {
-  await using port = await openSerial(UART.path, { baud: 74880 });
-  assertEquals([port.settings.baud, chip(UART).baud], [74880, 57600]);
+guestTest("settings gives the 16550's true rate, and strict refuses one over 2% off", async () => {
+  await using port = await openSerial(UART.path, { baud: 9600 });
+  for (let baud = 1000; baud <= 115200; baud = Math.round(baud * 1.19)) {
+    await port.configure({ baud, strict: false });
+    // QEMU's trace cuts off the fraction.
+    const actual = chip(UART).baud;
+    assertLessOrEqual(Math.abs(port.settings.baud - actual), 1, `${actual} baud for ${baud}`);
+    const isTaken = await port.configure({ baud, strict: true }).then(() => true, () => false);
+    assertEquals(isTaken, Math.abs(actual - baud) <= baud / 50, `${actual} baud for ${baud}`);
+  }
 });
