@@ -4,7 +4,7 @@ import manifest from "../deno.json" with { type: "json" };
 
 const ROOT = new URL("..", import.meta.url);
 const ROWS = [
-  ["cli", "examples", "web-serial", "serialport"],
+  ["cli", "examples", "web-serial", "serialport", "testing"],
   ["terminal", "serial", "pty"],
   ["device", "stty"],
   ["runtime"],
@@ -38,7 +38,9 @@ function faultOfImport(path: string, specifier: string): string | undefined {
   if (rowOf(target) < 0) return "is in no layer";
   if (rowOf(target) < rowOf(path)) return "is in a higher row";
   if (rowOf(target) === rowOf(path)) return "is in the same row";
-  if (rowOf(path) === 0 && ![...ENTRY_POINTS.values()].includes(target)) return "is not public";
+  // A simulated port stands in for a driver, and that interface is private.
+  const isUser = rowOf(path) === 0 && folderOf(path) !== "testing";
+  if (isUser && ![...ENTRY_POINTS.values()].includes(target)) return "is not public";
 }
 
 function faultsOf(path: string, source: string): string[] {
