@@ -9,11 +9,11 @@ import { onRuntimeEnd } from "../runtime/endings.ts";
 import { pendingTurn, settlesWithin } from "../runtime/event_loop.ts";
 import { type Endpoint, reopen } from "./endpoint.ts";
 import { Input } from "./input.ts";
-import { Output, STALL_MS } from "./output.ts";
-import { stopTicking } from "./pace.ts";
+import { DELIVERED, Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
 import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
 import { addReader } from "./terminal_input.ts";
+import type { Wait } from "./wait.ts";
 
 /** How long to wait for the `close` system call, after output has already stalled. */
 const STALLED_CLOSE_MS = 200;
@@ -43,6 +43,7 @@ export class Channel implements Endpoint, AttachedDevice {
   readonly input: Input;
   readonly output: Output;
   mayBlock: boolean;
+  describeDamage: (() => string) | undefined;
   readonly #beforeClose: (() => void) | undefined;
   readonly #detach: () => void;
   readonly #forgetReader: (() => void) | undefined;
@@ -102,16 +103,16 @@ export class Channel implements Endpoint, AttachedDevice {
     if (this.kind !== "inherited") makePrivate(this.fd);
   }
 
-  close(): Promise<void> {
-    return this.#closing ??= this.#close();
+  /** Only the first call can reject. A later one waits for it. */
+  close(wait?: Wait): Promise<void> {
+    return this.#closing?.catch(() => {}) ?? (this.#closing = this.#close(wait));
   }
 
-  async #close(): Promise<void> {
+  async #close(wait: Wait | undefined): Promise<void> {
     const { fd } = this;
     open.delete(this);
     this.input.close();
-    stopTicking();
-    const stalled = !this.output.isUnused && await this.output.finish();
+    const { stalled, error } = this.output.isUnused ? DELIVERED : await this.output.finish(wait);
     const released = release(fd);
     if (released) await released;
     this.#forgetReader?.();
@@ -126,12 +127,13 @@ export class Channel implements Endpoint, AttachedDevice {
     }
     // The calls that this rejected settle first.
     await pendingTurn();
+    if (error) throw error;
   }
 
   /** Closes at once, as Deno closes its own files when a runtime ends. */
   #release(): void {
     this.#closing ??= Promise.resolve();
-    this.output.abandon();
+    if (this.output.queue.hasGivenUp) this.output.abandon();
     this.#beforeClose?.();
     close(this.fd);
   }

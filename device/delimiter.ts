@@ -199,7 +199,7 @@ export function decodeUtf8(bytes: Uint8Array): string {
  * How many bytes `TextDecoder` takes for the character here, or for the U+FFFD in its place. It is
  * 0 if more must come first.
  */
-function characterSize(bytes: Uint8Array, at: number): number {
+export function characterSize(bytes: Uint8Array, at: number): number {
   if (at >= bytes.length) return 0;
   const lead = bytes[at];
   if (lead < 0xc2 || lead > 0xf4) return 1;

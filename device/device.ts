@@ -411,20 +411,28 @@ export class Device implements AsyncDisposable {
   }
 
   /**
-   * Rejects pending reads, delivers written bytes for as long as the device keeps taking them, and
-   * closes it. A device that takes nothing gets two seconds. A second call does nothing more.
+   * Rejects pending reads, delivers all that was written, and closes the device. However it ends,
+   * the device is closed, and a second call does nothing more.
+   *
+   * It gives up on a real port that takes nothing for 30 s. It does not wait there if you know of
+   * the loss already: after `discard("output")`, an unplug, or a last write or drain that timed out
+   * or was aborted. A pty that takes nothing gets two seconds, and then its pending writes reject.
    *
    * Closing the last device on a port or a pty ends the modes that were entered through it.
+   *
+   * @throws {DOMException} Named `TimeoutError` or `AbortError`, with the count of bytes not sent.
+   * @throws {DisconnectedError} With that count, if the port is unplugged while it waits.
    *
    * @example
    * ```ts
    * declare const device: Device;
-   * await device.close();
+   * await device.close({ timeout: 5000 });
    * ```
    */
-  async close(): Promise<void> {
-    // As in the reads, so that the ones that this rejects settle first.
-    await this.#channel.close();
+  async close(wait?: Wait): Promise<void> {
+    checkWait("close", wait);
+    // Awaited as in the reads, so that the reads that this rejects settle first.
+    await this.#channel.close(wait);
   }
 
   /** The same as `close()`, for `await using`. */
@@ -462,7 +470,13 @@ function checkBytes(action: string, name: string, value: unknown, wanted = "a Ui
   if (!(value instanceof Uint8Array)) throw wrongType(action, name, wanted, value);
 }
 
-function limitOf(action: string, { limit = DEFAULT_LIMIT }: FrameWait = {}): number {
+/** The checked `limit` of a read. */
+export function limitOf(
+  action: string,
+  wait?: FrameWait,
+  byDefault: number = DEFAULT_LIMIT,
+): number {
+  const { limit = byDefault } = wait ?? {};
   if (limit !== Infinity) checkInteger(action, "limit", limit, 1, Number.MAX_SAFE_INTEGER);
   return limit;
 }

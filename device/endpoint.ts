@@ -20,6 +20,8 @@ export interface Endpoint {
   readonly terminal: Terminal;
   /** Whether others have the descriptor, and so may have cleared O_NONBLOCK. Children do that. */
   readonly mayBlock: boolean;
+  /** Words about the damaged bytes that a port's driver has counted, for a read that times out. */
+  readonly describeDamage?: () => string;
 }
 
 /** The count of bytes that the system has for a read, or minus errno. */

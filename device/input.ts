@@ -6,7 +6,6 @@ import { setAction, SIGNALS } from "../ffi/signals.ts";
 import { isBackground, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { escapeControls } from "../posix/check.ts";
 import { DisconnectedError, disconnectedError, terminalError } from "../posix/errors.ts";
 import type { Search } from "./delimiter.ts";
 import {
@@ -17,8 +16,8 @@ import {
   unblock,
   WOULD_BLOCK,
 } from "./endpoint.ts";
-import { Pace } from "./pace.ts";
-import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps, TICK } from "./queue.ts";
+import { asHex, asText } from "./excerpt.ts";
+import { CallQueue, MORE, PARKED, type Pause, READY, RECHECK, type Steps } from "./queue.ts";
 import { ReadBuffer } from "./read_buffer.ts";
 import { FOREGROUND_POLL_MS, isLeftInBackground } from "./terminal.ts";
 import { TypeAhead } from "./terminal_input.ts";
@@ -41,9 +40,6 @@ const READ_AHEAD_POLL_MS = 100;
  */
 const SIGHUP_MS = 100;
 
-/** How much of the input an error shows. */
-const SHOWN_BYTES = 200, SHOWN_HEX = 64;
-
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Is called with each byte, in order, and returns true to stop the read after it. */
@@ -55,7 +51,6 @@ export class Input {
   readonly #endpoint: Endpoint;
   readonly #buffer = new ReadBuffer();
   readonly #spinner = new Spinner();
-  readonly #pace = new Pace();
   /** Whether a read from the background would raise SIGTTIN. */
   readonly #isJobControlled: boolean;
   readonly #typeAhead: TypeAhead | undefined;
@@ -80,6 +75,23 @@ export class Input {
     });
   }
 
+  get buffer(): ReadBuffer {
+    return this.#buffer;
+  }
+
+  get lastArrival(): number {
+    return this.#lastArrival;
+  }
+
+  fill(action: string, maxBytes: number): Pause | null {
+    return this.#fill(action, maxBytes);
+  }
+
+  /** Makes the next read see the end of input again. */
+  keepEnd(): void {
+    this.#isEndPending = true;
+  }
+
   /** The count of bytes in the read buffer. */
   get buffered(): number {
     return this.#buffer.length;
@@ -87,7 +99,6 @@ export class Input {
 
   /** Notes a write, which may be answered within moments. */
   expectReply(): void {
-    if (this.#pace.reset()) this.queue.retry();
     this.#expectsBytes = true;
   }
 
@@ -167,18 +178,13 @@ export class Input {
     const bytes = this.#buffer.view().subarray(0, count);
     if (bytes.length === 0) return "";
     const got = `; got ${bytes.length} of ${count} bytes`;
-    if (!this.#mayShowInput) return got;
-    const hex = Array.from(bytes.subarray(0, SHOWN_HEX), (b) => b.toString(16).padStart(2, "0"));
-    return `${got}: ${hex.join(" ")}${bytes.length > SHOWN_HEX ? " ..." : ""}`;
+    return this.#mayShowInput ? `${got}: ${asHex(bytes)}` : got;
   }
 
   /** What an error adds about a search that failed. */
   explain(search: Search): string {
     if (!this.#mayShowInput) return "";
-    const bytes = this.#buffer.view();
-    const text = escapeControls(new TextDecoder().decode(bytes.subarray(-SHOWN_BYTES)));
-    const got = bytes.length > SHOWN_BYTES ? `"...${text}"` : text && `"${text}"`;
-    return `; wanted ${search.describe()}, got ${got || "nothing"}`;
+    return `; wanted ${search.describe()}, got ${asText(this.#buffer.view())}`;
   }
 
   *read(action: string, into: Uint8Array): Steps<number | null> {
@@ -288,7 +294,6 @@ export class Input {
       if (buffer.length > limit) throw tooLong(action, limit);
       // Taken before the read, since an empty read proves silence only up to its own start.
       const now = performance.now();
-      this.#pace.reset();
       const pause = this.#fill(action, CHUNK);
       if (pause === null) {
         if (buffer.length === 0) throw endedEarly(action, "0 bytes");
@@ -323,7 +328,7 @@ export class Input {
     }
     if (this.#pauses > 0) return PARKED;
     if (this.takeTypeAhead(false)) return MORE;
-    const { fd, kind, mayBlock, terminal } = this.#endpoint, isJob = this.#isJobControlled;
+    const { fd, mayBlock, terminal } = this.#endpoint, isJob = this.#isJobControlled;
     // The shell can take the terminal at any moment, and a read would then stop the job with its
     // modes in force. With SIGTTIN ignored, it fails instead.
     const restoreSignal = isJob ? setAction(SIGNALS.SIGTTIN, "ignore") : undefined;
@@ -336,10 +341,8 @@ export class Input {
     restoreFlags?.();
     restoreSignal?.();
     this.#expectsBytes = this.#isInBulk = result >= BULK_READ;
-    if (this.#isInBulk || terminal.isUsers || kind === "master") this.#pace.reset();
-    else if (result > 0) this.#pace.note(result);
     if (result > 0) return result;
-    if (result === WOULD_BLOCK) return this.#pace.chooseTick() ? TICK : READY;
+    if (result === WOULD_BLOCK) return READY;
     const isInBackground = isJob && result === -target.errno.EIO && !settings.hasHungUp(fd);
     return isInBackground ? untilForeground(fd) : this.#handleEmptyRead(action, result);
   }
@@ -409,5 +412,8 @@ function endedEarly(action: string, got: string): Error {
 }
 
 function tooLong(action: string, limit: number): RangeError {
-  return new RangeError(`Cannot ${action}: the frame is longer than the limit of ${limit} bytes`);
+  return new RangeError(
+    `Cannot ${action}: the frame is longer than the limit of ${limit} bytes, and stays unread; ` +
+      'skip it with discard("input") or a read with a larger limit',
+  );
 }

@@ -6,16 +6,19 @@ import { isBackground, settings } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
-import { callError, DisconnectedError, terminalError } from "../posix/errors.ts";
+import { callError, DisconnectedError, nameOf, terminalError } from "../posix/errors.ts";
 import { settlesWithin } from "../runtime/event_loop.ts";
 import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
 import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
-import { type Wait, whileProgressing } from "./wait.ts";
+import { isTimeout, type Wait, whileProgressing } from "./wait.ts";
 
 const { TCOFLUSH } = target.other;
+const CLOSE = "close";
 
-/** How long a close waits for a device that takes nothing. */
+/** How long a close waits for a pty or the user's terminal that takes nothing. */
 export const STALL_MS = 2000;
+/** The same for a real port. It is Linux's own `closing_wait`. */
+const PORT_STALL_MS = 30_000;
 
 /** The longest pause between two checks of the driver's queue. */
 const POLL_MS = 50;
@@ -23,6 +26,16 @@ const BITS_PER_BYTE = 10;
 
 /** Even a non-blocking `write` goes on for as long as a fast device keeps up, so each is capped. */
 const MAX_WRITE = 32 * 1024;
+
+/** How the output ended at a close. */
+interface Outcome {
+  /** Whether bytes were left, so that the `close` system call may sleep. */
+  readonly stalled: boolean;
+  /** Tells of lost bytes that the caller does not know about. */
+  readonly error?: Error;
+}
+
+export const DELIVERED: Outcome = { stalled: false };
 
 export class Output {
   readonly queue: CallQueue;
@@ -35,6 +48,8 @@ export class Output {
   #isInTcdrain = false;
   /** Whether nothing has been written since the last drain or discard. */
   #isDrained = true;
+  /** The value of `written` at the last discard. */
+  #discardedAt = -1;
 
   constructor(endpoint: Endpoint) {
     this.queue = new CallQueue(endpoint, "write");
@@ -81,6 +96,7 @@ export class Output {
   discard(): void {
     this.#discards++;
     this.#isDrained = true;
+    this.#discardedAt = this.#written;
     this.queue.retry();
   }
 
@@ -102,22 +118,65 @@ export class Output {
     this.#isDrained = true;
   }
 
-  /** Delivers what was written, for as long as the device takes some. Says whether it stalled. */
-  async finish(): Promise<boolean> {
-    const { fd } = this.#endpoint;
-    // Each write reports its own failure.
-    const drained = this.queue.run("close", this.drain("close", true)).catch(() => {});
+  /** Delivers what was written, for as long as the device takes some and `wait` allows. */
+  async finish(wait: Wait = {}): Promise<Outcome> {
+    const { queue } = this, isPort = this.#isRealPort();
+    const isDiscarded = this.#discardedAt === this.#written && this.#unwritten === 0;
+    if (isPort && (queue.hasGivenUp || isDiscarded)) return this.#giveUp(undefined);
+
+    let isOver = false, failure: unknown, left = 0, waits = 0;
+    const explain = (): string => `; ${notSent(this.#undelivered())}`;
+    const drained = queue
+      .run(CLOSE, this.drain(CLOSE, true), wait, { explain, onEnd: () => isOver = true })
+      .catch((error) => failure = error);
     const push = (): number => {
-      this.queue.retry();
+      queue.retry();
       // The drain counts as one byte, since the hardware's own buffer has no count.
-      return this.queue.isIdle ? 0 : this.#unwritten + Math.max(unsentBytes(fd), 0) + 1;
+      return isOver ? 0 : (left = this.#undelivered()) + 1;
     };
-    for (const _ of whileProgressing(push, STALL_MS)) await settlesWithin(drained, POLL_MS);
-    const stalled = !this.queue.isIdle;
-    this.queue.rejectAll();
-    if (stalled) this.abandon();
+    for (const _ of whileProgressing(push, isPort ? PORT_STALL_MS : STALL_MS)) {
+      waits++;
+      await settlesWithin(drained, POLL_MS);
+    }
+    const name = nameOf(this.#endpoint);
+    if (!isOver) {
+      // On a pty nothing is held but the writes, and each of them rejects by itself.
+      const why = `Cannot ${CLOSE}: ${name} took nothing for ${PORT_STALL_MS / 1000} s${explain()}`;
+      return this.#giveUp(isPort ? new DOMException(why, "TimeoutError") : undefined);
+    }
     await drained;
-    return stalled;
+    if (wait.signal?.aborted && failure === wait.signal.reason) {
+      if (this.#undelivered() === 0) return this.#giveUp(undefined);
+      const error = new DOMException(
+        `Cannot ${CLOSE}: aborted on ${name}${explain()}`,
+        "AbortError",
+      );
+      return this.#giveUp(Object.assign(error, { cause: failure }));
+    }
+    if (isTimeout(failure)) return this.#giveUp(failure as Error);
+    // An unplug within the first wait is taken for the board's answer, as to a command to reboot.
+    if (!isPort || !(failure instanceof Error) || waits < 2) return DELIVERED;
+    failure.message += `; ${notSent(left)}`;
+    return { stalled: false, error: failure };
+  }
+
+  #giveUp(error: Error | undefined): Outcome {
+    this.queue.rejectAll();
+    this.abandon();
+    return { stalled: true, error };
+  }
+
+  /** The count of bytes that the library and the driver still hold. */
+  #undelivered(): number {
+    const { fd, kind } = this.#endpoint;
+    return this.#unwritten + (kind === "master" ? 0 : Math.max(unsentBytes(fd), 0));
+  }
+
+  /** Whether a driver has a wire to send on, which no pty has, and nobody else keeps it open. */
+  #isRealPort(): boolean {
+    const { fd, kind, terminal } = this.#endpoint;
+    if (kind === "master" || terminal.isUsers || settings.awaitsMaster?.(fd)) return false;
+    return this.#isInTcdrain || getModemLines(fd) >= 0 || unsentBytes(fd) > 0;
   }
 
   /** Whether a close has nothing to deliver. */
@@ -135,7 +194,8 @@ export class Output {
     const { fd } = endpoint, total = job.left;
     for (let sent = 0; sent < total;) {
       if (discards !== this.#discards) {
-        throw new DOMException(`Cannot ${action}: the output was discarded`, "AbortError");
+        const why = `the output was discarded; ${notSent(job.left)}`;
+        throw new DOMException(`Cannot ${action}: ${why}`, "AbortError");
       }
       if (bytes.length < total) throw new TypeError(`Cannot ${action}: the data was transferred`);
       // On Linux a master goes on taking bytes that nobody is left to read.
@@ -182,4 +242,9 @@ export class Output {
     // errno is lost. After a signal the caller tries again, and after an unplug it throws.
     return result === 0 || isBackground(fd);
   }
+}
+
+function notSent(count: number): string {
+  if (count === 0) return "the last bytes may not have left the hardware";
+  return count === 1 ? "1 byte was not sent" : `${count} bytes were not sent`;
 }

@@ -7,9 +7,8 @@ import { closedError } from "../posix/check.ts";
 import { nameOf } from "../posix/errors.ts";
 import { callAt, CLOCK_INTERVAL, nextTurn, settleFairly, SLICE_MS } from "../runtime/event_loop.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { onNextTick } from "./pace.ts";
 import { type Direction, whenReady, withdraw } from "./poller.ts";
-import { onAbort, timeoutError, type Wait } from "./wait.ts";
+import { isTimeout, onAbort, timeoutError, type Wait } from "./wait.ts";
 
 /** What a call waits for. It may be resumed sooner, so it must check its condition again. */
 export type Pause =
@@ -17,17 +16,14 @@ export type Pause =
   | { readonly kind: "ready"; readonly until?: number }
   /** `performance.now()` to reach `until`. */
   | { readonly kind: "time"; readonly until: number }
-  /** The next tick of the timer for steady streams. */
-  | { readonly kind: "tick" }
   /** A call of `retry`. */
   | { readonly kind: "parked" }
   /** Nothing: the call is making progress, but the event loop may have a turn here. */
   | { readonly kind: "more" }
-  /** Nothing, not even a turn: the user's code has run, and may have ended the call. */
+  /** Continue at once, but first check that the user's delimiter function has not ended the call. */
   | { readonly kind: "recheck" };
 
 export const READY: Pause = { kind: "ready" };
-export const TICK: Pause = { kind: "tick" };
 export const PARKED: Pause = { kind: "parked" };
 export const MORE: Pause = { kind: "more" };
 export const RECHECK: Pause = { kind: "recheck" };
@@ -71,6 +67,7 @@ export class CallQueue {
   #idleWork: (() => Pause) | undefined;
   /** The error of the call that ended last, if it failed. */
   #lastError: unknown;
+  #hasGivenUp = false;
 
   constructor(endpoint: Endpoint, direction: Direction) {
     this.#endpoint = endpoint;
@@ -79,6 +76,11 @@ export class CallQueue {
 
   get isIdle(): boolean {
     return this.#first === undefined;
+  }
+
+  /** Whether the newest call has timed out or was aborted. */
+  get hasGivenUp(): boolean {
+    return this.#hasGivenUp;
   }
 
   /** Queues a call, and starts it at once if it is the first. `wait` has been checked. */
@@ -103,6 +105,7 @@ export class CallQueue {
       done: false,
       cleanUp: undefined,
     };
+    this.#hasGivenUp = false;
     this.#link(previous, call);
     this.#link(call, next);
     if (!previous) this.retry();
@@ -216,7 +219,6 @@ export class CallQueue {
 
   #startWaiting(action: string, pause: Pause): Pause {
     if (pause.kind === "ready") whenReady(action, this.#endpoint.fd, this.#direction, this.retry);
-    if (pause.kind === "tick") onNextTick(this.retry);
     if ("until" in pause && pause.until !== undefined) {
       this.#cancelTimer = callAt(pause.until, this.retry);
     }
@@ -238,7 +240,8 @@ export class CallQueue {
       // Bytes that are waiting win over a timeout. With a timeout of 0, the first call just tried.
       if (timeout > 0 || call !== this.#first) this.retry();
       if (call.done) return;
-      const detail = call.options?.explain?.() ?? "";
+      const damage = this.#direction === "read" && this.#endpoint.describeDamage?.();
+      const detail = (call.options?.explain?.() ?? "") + (damage ? `; ${damage}` : "");
       const where = detail || this.#endpoint.kind === "port" ? ` on ${nameOf(this.#endpoint)}` : "";
       this.#interrupt(call, false, timeoutError(call.action, timeout, where + detail));
     };
@@ -263,6 +266,7 @@ export class CallQueue {
     call.done = true;
     this.#link(call.previous, call.next);
     this.#lastError = succeeded ? undefined : outcome;
+    if (!succeeded && !call.next) this.#hasGivenUp ||= call.signal?.aborted || isTimeout(outcome);
     call.cleanUp?.();
     settleFairly(succeeded ? call.resolve : call.reject, outcome as never);
     // Runs the call's `finally`. For one that is taking a step, `#step` does so afterwards.

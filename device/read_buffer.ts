@@ -56,6 +56,13 @@ export class ReadBuffer {
     this.version++;
   }
 
+  /** Removes the bytes from `start` up to `end`. */
+  cut(start: number, end: number): void {
+    this.#storage.copyWithin(this.#start + start, this.#start + end, this.#end);
+    this.#end -= end - start;
+    this.version++;
+  }
+
   /** Removes all the bytes, and returns them if there were any. */
   clear(): Uint8Array | undefined {
     this.version++;

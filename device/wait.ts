@@ -14,7 +14,7 @@ export interface Wait {
 }
 
 /** Includes the keys of every subtype of `Wait`, since the types allow those wherever one goes. */
-const KEYS = ["timeout", "signal", "limit", "drain", "end"];
+const KEYS = ["timeout", "signal", "limit", "end"];
 
 /** One listener for each signal, because Deno takes linear time to add or remove a listener. */
 const aborts = new WeakMap<AbortSignal, { callbacks: Set<() => void>; listener: () => void }>();
@@ -41,7 +41,7 @@ export function timeoutError(action: string, timeout: number, more: string = "")
   return new DOMException(`Cannot ${action}: timed out after ${timeout} ms${more}`, "TimeoutError");
 }
 
-export function isTimeout(error: unknown, signal: AbortSignal | undefined): boolean {
+export function isTimeout(error: unknown, signal?: AbortSignal): boolean {
   return error instanceof DOMException && error.name === "TimeoutError" && error !== signal?.reason;
 }
 

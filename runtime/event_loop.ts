@@ -87,15 +87,12 @@ export function afterOffThread<T>(
   count();
   return result.then((value) => {
     const hasTurned = microtasks === MICROTASKS_BEFORE_TURN;
-    if (hasTurned) noteTurn();
+    if (hasTurned) {
+      steps = 0;
+      lastTurn = performance.now();
+    }
     return then(value, hasTurned);
   });
-}
-
-/** Notes that the event loop has just turned. */
-export function noteTurn(): void {
-  steps = 0;
-  lastTurn = performance.now();
 }
 
 /** Settles after one turn of the event loop. A timer would take a whole millisecond. */

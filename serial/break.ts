@@ -18,8 +18,8 @@ export class Break {
   #isTimed = false;
   /** The count of bytes that had been written when the output was last drained. */
   #drainedAt = 0;
-  /** Cancels a level that waits for output. */
-  #waiting: AbortController | undefined;
+  /** The call that sets a level once the output is sent. */
+  #waiting: Steps<void> | undefined;
   /** Set while the line is in the break state. */
   #forget: (() => void) | undefined;
 
@@ -31,16 +31,16 @@ export class Break {
   /** Sets the level, without waiting. Behind unsent output, the break starts once that is sent. */
   hold(action: string, on: boolean): void {
     if (on && (this.#isHeld || this.#waiting)) return;
-    this.#waiting?.abort();
+    if (this.#waiting) this.#channel.output.queue.withdraw(this.#waiting);
     this.#waiting = undefined;
     const isDue = on && (this.#isTimed || this.#isDrained());
     // Ending a break never blocks, so it also finds out in time whether the driver has breaks.
     if (!this.#isTimed) this.#drive(action, isDue);
     this.#isHeld = isDue;
     if (isDue || !on) return;
-    const { signal } = this.#waiting = new AbortController();
+    this.#waiting = this.#holdLater(action);
     // It can still fail for a close or an unplug, and the next call reports those.
-    this.#channel.output.queue.run(action, this.#holdLater(action), { signal }).catch(() => {});
+    this.#channel.output.queue.run(action, this.#waiting).catch(() => {});
   }
 
   /** Drains the output and remembers that, because most USB chips cannot be asked without a wait. */

@@ -21,5 +21,6 @@ export { handOver, type HandOverOptions } from "./hand_over.ts";
 export { cbreak, enterMode, type Mode, type ModeOptions, noEcho, raw } from "./modes.ts";
 export { type PasswordOptions, readPassword } from "./password.ts";
 export { query } from "./query.ts";
+export { readKey } from "./read_key.ts";
 export { watchSize, type WatchSizeOptions } from "./size.ts";
 export { suspend } from "./suspend.ts";

@@ -1,5 +1,5 @@
 // What the system does only on some machines, or only now and then.
-import { assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
+import { assertEquals, assertInstanceOf, assertMatch, assertRejects } from "@std/assert";
 import { TermiosError } from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { spawn } from "../../pty/mod.ts";
@@ -90,6 +90,8 @@ Deno.test(
     await using pty = rawPty();
     const { fd } = pty.slave;
     const drain = outcomeOf(pty.slave.drain());
+    const error = await outcomeOf(pty.slave.close({ timeout: 20 }));
+    assertMatch(String(error), /^TimeoutError: .* may not have left the hardware/);
     await within(pty.close(), "close");
     assertInstanceOf(await drain, Deno.errors.BadResource);
 

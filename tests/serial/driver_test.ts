@@ -203,7 +203,7 @@ Deno.test(needs("a close ends a break that is still going on", linux), async () 
   const port = await openSerial(driver.path, { baud: 9600 });
   driver.log = [];
   const ended = assertRejects(() => port.sendBreak(600_000), Deno.errors.BadResource);
-  await within(Promise.all([port.close(), ended]), "the close");
+  await within(Promise.all([port.close({ signal: AbortSignal.abort() }), ended]), "the close");
   assertEquals(driver.log, ["TIOCSBRK", "TIOCCBRK", "close"]);
 });
 
