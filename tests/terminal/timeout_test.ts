@@ -2,6 +2,7 @@
 import { assert, assertEquals, assertFalse, assertMatch, assertThrows } from "@std/assert";
 import { tcflow, TCOOFF } from "../../mod.ts";
 import { openDevice } from "../../device/mod.ts";
+import { sendSignal, SIGNALS } from "../../ffi/signals.ts";
 import { restoreOnSignals } from "../../terminal/mod.ts";
 import { until } from "../support/deadline.ts";
 import { denoTest } from "../support/deno.ts";
@@ -19,7 +20,8 @@ const threads = [
 
 /** A short timeout where it must expire, and one that outlasts a busy machine where it must not. */
 const STUCK = "const guard = restoreOnSignals({ timeout: 50 });";
-const HEALTHY = "const guard = restoreOnSignals({ timeout: 1000 });";
+const HEALTHY_MS = 2000;
+const HEALTHY = `const guard = restoreOnSignals({ timeout: ${HEALTHY_MS} });`;
 const MODES = `noEcho(Deno.stdin, marks("outer")); const mode = cbreak(openTerminal(), marks());`;
 const SPIN = "ready(); while (true);";
 const LEFT = "<outer><in></in></outer>";
@@ -129,7 +131,7 @@ test(
   "a program that has noticed the signal gets all the time that its listener takes",
   `${HEALTHY} ${MODES}
   Deno.addSignalListener("SIGTERM", () => {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1300);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${2 * HEALTHY_MS});
     say("saved");
   });
   ready(); await stay();`,
@@ -149,8 +151,9 @@ test(
   async (session, pid) => {
     await session.type("\x03");
     await said(session);
-    // One that comes within the timeout counts as an echo of the first.
-    await session.shell.repeatUntil("status=143.", () => Deno.kill(pid, "SIGTERM"), 1500);
+    // One that comes within the timeout counts as an echo of the first. The last may find the
+    // process gone, where `Deno.kill` would throw.
+    await session.shell.repeatUntil("status=143.", () => sendSignal(pid, SIGNALS.SIGTERM), 100);
     session.assertRestored();
   },
 );
