@@ -2,8 +2,6 @@
 //
 //     deno run --allow-ffi --allow-read=. --allow-write=. --allow-run=sh examples/editor.ts notes.txt
 
-import { createInterface, emitKeypressEvents, type Key } from "node:readline";
-import { PassThrough } from "node:stream";
 import { _POSIX_VDISABLE, cfmakeraw, ISIG, tcgetwinsize, VINTR, VSUSP } from "@tty/termios";
 import type { Device } from "@tty/termios/device";
 import {
@@ -11,6 +9,7 @@ import {
   handOver,
   openTerminal,
   query,
+  readKey,
   restoreOnSignals,
   suspend,
   watchSize,
@@ -19,17 +18,6 @@ import {
 const HELP = "^S saves  ^Q quits  ^Z suspends  ^O opens a shell  ^\\ aborts";
 /** The alternate screen, with no wrapping of long lines. */
 const SCREEN = { enter: "\x1b[?1049h\x1b[?7l", leave: "\x1b[?7h\x1b[?1049l" };
-
-/** Node's decoder knows arrows, Alt, a lone Escape, and characters that come in pieces. */
-function keyDecoder(): TransformStream<Uint8Array, Key> {
-  const input = new PassThrough();
-  emitKeypressEvents(input, createInterface({ input: new PassThrough(), escapeCodeTimeout: 50 }));
-  return new TransformStream({
-    start: (keys) => void input.on("keypress", (_, key) => keys.enqueue(key)),
-    transform: (bytes) => void input.write(bytes),
-    cancel: () => void input.removeAllListeners("keypress"),
-  });
-}
 
 /** Whether the terminal can show a frame all at once. Any terminal answers the second request. */
 async function hasSynchronizedOutput(terminal: Device): Promise<boolean> {
@@ -109,29 +97,31 @@ function runShell(): Promise<Deno.CommandStatus> {
   return new Deno.Command("sh", { args }).spawn().status;
 }
 
-const ACTIONS: Record<string, () => unknown> = {
-  "up": () => moveTo(row - 1, column),
-  "down": () => moveTo(row + 1, column),
-  "left": () => moveTo(row, column - 1),
-  "right": () => moveTo(row, column + 1),
-  "home": () => moveTo(row, 0),
-  "end": () => moveTo(row, Infinity),
-  "alt-a": () => moveTo(0, 0),
-  "alt-e": () => moveTo(Infinity, Infinity),
-  "return": () => insert("\n"),
-  // Enter is a line feed if it was typed before the mode began.
-  "enter": () => insert("\n"),
-  "tab": () => insert("\t"),
-  "backspace": erase,
-  // Node reports a lone Escape with Alt.
-  "alt-escape": () => message = HELP,
-  "ctrl-s": save,
-  "ctrl-z": suspend,
-  "ctrl-o": () => handOver(runShell),
-  "ctrl-q": () => message = "Not saved: ^Q again quits",
-};
+const QUIT = "\x11"; // Ctrl-Q
+const ACTIONS = new Map<string, () => unknown>();
+function bind(keys: string[], action: () => unknown): void {
+  for (const key of keys) ACTIONS.set(key, action);
+}
 
-using _guard = restoreOnSignals({ timeout: 1000 });
+// Terminals differ in what they send for the arrows, Home and End.
+bind(["\x1b[A", "\x1bOA"], () => moveTo(row - 1, column));
+bind(["\x1b[B", "\x1bOB"], () => moveTo(row + 1, column));
+bind(["\x1b[C", "\x1bOC"], () => moveTo(row, column + 1));
+bind(["\x1b[D", "\x1bOD"], () => moveTo(row, column - 1));
+bind(["\x1b[H", "\x1bOH", "\x1b[1~", "\x1b[7~"], () => moveTo(row, 0));
+bind(["\x1b[F", "\x1bOF", "\x1b[4~", "\x1b[8~"], () => moveTo(row, Infinity));
+bind(["\x1ba"], () => moveTo(0, 0)); // Alt-A
+bind(["\x1be"], () => moveTo(Infinity, Infinity)); // Alt-E
+// Enter is a line feed if it was typed before the mode began.
+bind(["\r", "\n"], () => insert("\n"));
+bind(["\x7f", "\b"], erase);
+bind(["\x1b"], () => message = HELP);
+bind(["\x13"], save); // Ctrl-S
+bind(["\x1a"], suspend); // Ctrl-Z
+bind(["\x0f"], () => handOver(runShell)); // Ctrl-O
+bind([QUIT], () => message = "Not saved: ^Q again quits");
+
+await using _guard = restoreOnSignals({ timeout: 1000 });
 await using terminal = openTerminal();
 // Raw, but Ctrl-\ still sends SIGQUIT. With the guard's timeout, that ends even a stuck editor.
 using mode = enterMode(terminal, (t) => {
@@ -159,12 +149,11 @@ void (async (): Promise<void> => {
 isSynchronized = await hasSynchronizedOutput(terminal);
 
 let previous = "";
-for await (const key of terminal.readable.pipeThrough(keyDecoder())) {
-  const name = `${key.ctrl ? "ctrl-" : ""}${key.meta ? "alt-" : ""}${key.name}`;
-  const text = key.sequence ?? "";
-  if (name === "ctrl-q" && (!isModified || previous === name)) break;
-  previous = name;
-  if (name in ACTIONS) await ACTIONS[name]();
-  else if (/^\P{Cc}$/u.test(text)) insert(text);
+while (true) {
+  const key = await readKey(terminal);
+  if (key === QUIT && (!isModified || previous === QUIT)) break;
+  previous = key;
+  if (/^[\t\P{Cc}]$/u.test(key)) insert(key);
+  else await ACTIONS.get(key)?.();
   drawSoon();
 }

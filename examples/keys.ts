@@ -6,9 +6,9 @@ import { isatty, tcgetattr, tcgetwinsize } from "@tty/termios";
 import { type Device, openDevice } from "@tty/termios/device";
 import { openPty } from "@tty/termios/pty";
 import { formatSettings } from "@tty/termios/stty";
-import { raw, restoreOnSignals } from "@tty/termios/terminal";
+import { raw, readKey, restoreOnSignals } from "@tty/termios/terminal";
 
-const CTRL_C = 0x03, Q = 0x71;
+const CTRL_C = "\x03";
 
 /** `beforeKey` runs each time that the terminal is ready for a key. */
 async function showKeys(terminal: Device, beforeKey?: () => Promise<unknown>): Promise<void> {
@@ -16,25 +16,26 @@ async function showKeys(terminal: Device, beforeKey?: () => Promise<unknown>): P
 
   using _ = raw(terminal);
   console.log("\nRaw mode. Press keys to see their bytes; q or Ctrl-C ends it.");
-  await beforeKey?.();
-  for await (const bytes of terminal.readable) {
-    console.log(describe(bytes));
-    if (bytes.includes(Q) || bytes.includes(CTRL_C)) break;
+  while (true) {
     await beforeKey?.();
+    const key = await readKey(terminal);
+    console.log(describe(key));
+    if (key === "q" || key === CTRL_C) break;
   }
 }
 
-/** The bytes in hex, and as text with control characters spelt as stty spells them. */
-function describe(bytes: Uint8Array): string {
+/** The key's UTF-8 in hex, and its text with control characters spelt as stty spells them. */
+function describe(key: string): string {
+  const bytes = new TextEncoder().encode(key);
   const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");
-  const text = new TextDecoder().decode(bytes).replace(/\p{Cc}/gu, (control) => {
+  const text = key.replace(/\p{Cc}/gu, (control) => {
     const code = control.charCodeAt(0);
     return `${code < 0x80 ? "" : "M-"}^${String.fromCharCode(code & 0x7f ^ 0x40)}`;
   });
   return `${hex.padEnd(20)} ${text}`;
 }
 
-restoreOnSignals();
+await using _guard = restoreOnSignals();
 if (isatty(Deno.stdin)) {
   await using terminal = await openDevice(Deno.stdin);
   await showKeys(terminal);

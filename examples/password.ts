@@ -22,7 +22,7 @@ async function askTwice(): Promise<string> {
   fail("No password was set.");
 }
 
-restoreOnSignals();
+await using _guard = restoreOnSignals();
 try {
   const password = await askTwice();
   console.log(isatty(Deno.stdout) ? "They match. Pipe the output somewhere to get it." : password);

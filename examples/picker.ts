@@ -3,11 +3,11 @@
 //     ls | deno run --allow-ffi --allow-env=EDITOR --allow-run=sh examples/picker.ts
 
 import { isatty, tcgetwinsize } from "@tty/termios";
-import type { Device } from "@tty/termios/device";
 import {
   handOver,
   openTerminal,
   raw,
+  readKey,
   restoreOnSignals,
   suspend,
   watchSize,
@@ -18,21 +18,6 @@ const MOVES: Record<string, number> = { "\x1b[A": -1, "\x1bOA": -1, "\x1b[B": 1,
 
 /** The alternate screen, with no cursor and no wrapping of long lines. */
 const SCREEN = { enter: "\x1b[?1049h\x1b[?25l\x1b[?7l", leave: "\x1b[?7h\x1b[?25h\x1b[?1049l" };
-
-/** An arrow sends Escape and more at once, so an Escape followed by silence is the key itself. */
-async function readKey(terminal: Device): Promise<string> {
-  const text = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
-  const first = text(await terminal.readExactly(1));
-  if (first !== ESCAPE) return first;
-  const length = (bytes: Uint8Array): number | undefined =>
-    text(bytes).match(/^(\[[ -?]*[@-~]|O.|[^[O])/s)?.[0].length;
-  try {
-    return first + text(await terminal.readUntil(length, { timeout: 50 }));
-  } catch (error) {
-    if (error instanceof DOMException && error.name === "TimeoutError") return first;
-    throw error;
-  }
-}
 
 function screen(items: string[], chosen: number, rows: number): string {
   const height = Math.max((rows || 24) - 1, 1);
@@ -89,7 +74,7 @@ if (items.length === 0) {
   console.error("There is nothing to pick: pipe some lines in.");
   Deno.exit(2);
 }
-restoreOnSignals();
+await using _guard = restoreOnSignals();
 const item = await pick(items);
-if (item === undefined) Deno.exit(1);
-console.log(item);
+if (item === undefined) Deno.exitCode = 1;
+else console.log(item);

@@ -1,18 +1,21 @@
 // Routes the user's keys to the device or to the menu.
-// deno-lint-ignore-file no-control-regex
 
-import { fromByteString, toByteString } from "./byte_strings.ts";
-import { readInput } from "./input.ts";
+import type { Device } from "../../device/mod.ts";
+import { readKey } from "../../terminal/mod.ts";
+import { fromByteString } from "./byte_strings.ts";
 import { MENU_KEY, QUIT_KEY, report, runCommand, type Session } from "./menu.ts";
 
-// An arrow or a letter with an accent is one key, of which no part may reach the device.
-const ONE_KEY = /^(?:\x1b\[[ -?]*[@-~]|\x1bO[ -~]|[^][\x80-\xbf]*)/;
+const COMMAND_BYTES = [MENU_KEY, QUIT_KEY].map((key) => key.charCodeAt(0));
+const BUFFER_BYTES = 16384;
 const CANCEL_KEYS = ["\x1b", "\x03"];
 const ERASE_KEYS = ["\x7f", "\b"];
 const MAX_DIGITS = 10;
 
 /** Resolves when the user quits. It never waits for the port, so the quit key works in a stall. */
-export function readKeys(parts: Pick<Session, "link" | "screen" | "sender">): Promise<void> {
+export function readKeys(
+  keyboard: Device,
+  parts: Pick<Session, "link" | "screen" | "sender">,
+): Promise<void> {
   const { screen, sender } = parts;
   const { promise: ended, resolve, reject } = Promise.withResolvers<void>();
   let hasQuit = false;
@@ -40,33 +43,36 @@ export function readKeys(parts: Pick<Session, "link" | "screen" | "sender">): Pr
     },
   };
 
-  /** Handles the first key, or the first run of plain keys. Returns how many bytes that was. */
-  function handleNext(keys: string): number {
-    const handler = onKey;
-    onKey = undefined;
-    if (keys[0] === QUIT_KEY) session.quit();
-    else if (handler) {
-      const [key] = ONE_KEY.exec(keys)!;
-      handler(new TextDecoder().decode(fromByteString(key)));
-      return key.length;
-    } else if (keys[0] === MENU_KEY) onKey = (key) => runCommand(session, key);
-    else {
-      const [plain] = keys.split(MENU_KEY, 1)[0].split(QUIT_KEY, 1);
-      session.type(plain);
-      return plain.length;
+  /** Sends what comes before the next Ctrl-T or Ctrl-], as bytes: a key as text could not be exact. */
+  async function passThrough(buffer: Uint8Array): Promise<void> {
+    while (true) {
+      const count = await keyboard.read(buffer);
+      if (count === null) return;
+      const bytes = buffer.subarray(0, count);
+      const end = bytes.findIndex((byte) => COMMAND_BYTES.includes(byte));
+      sender.sendKeys(end === -1 ? bytes : bytes.subarray(0, end)).catch(reject);
+      if (end !== -1) return keyboard.unread(bytes.subarray(end));
     }
-    return 1;
   }
 
   async function read(): Promise<void> {
-    for await (const bytes of readInput()) {
-      for (let keys = toByteString(bytes); keys !== "" && !hasQuit;) {
-        keys = keys.slice(handleNext(keys));
-      }
-      if (hasQuit) return;
+    const buffer = new Uint8Array(BUFFER_BYTES);
+    while (!hasQuit) {
+      if (!onKey) await passThrough(buffer);
+      // An arrow or a letter with an accent is one key, of which no part may reach the device.
+      const key = await readKey(keyboard);
+      const handler = onKey;
+      onKey = undefined;
+      if (key === QUIT_KEY) return;
+      if (handler) handler(key);
+      else onKey = (key) => runCommand(session, key);
     }
   }
 
-  read().then(resolve, reject);
+  // The input ends when the terminal hangs up.
+  read().then(
+    resolve,
+    (error) => error instanceof Deno.errors.UnexpectedEof ? resolve() : reject(error),
+  );
   return ended;
 }

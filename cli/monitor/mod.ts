@@ -1,5 +1,6 @@
 // `termios monitor`: keys or piped input go to a serial port, and its bytes to the screen.
 
+import { openDevice } from "../../device/mod.ts";
 import { cfmakeraw } from "../../mod.ts";
 import { enterMode, type Mode, raw, restoreOnSignals } from "../../terminal/mod.ts";
 import type { Request } from "../arguments.ts";
@@ -32,6 +33,8 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
   const sender = new Sender(link, screen, sending);
 
   const signalled = nextSignal(isInteractive);
+  await using _guard = restoreOnSignals(["SIGQUIT", "SIGTSTP"]);
+  await using keyboard = isInteractive ? await openDevice(Deno.stdin) : undefined;
   using _ = isInteractive ? enterKeyMode(flags.raw ?? false, screen.reset) : null;
 
   const keys = isInteractive ? "Ctrl-] quits. Ctrl-T ? for help." : "Ctrl-C quits.";
@@ -39,8 +42,8 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
   try {
     return await Promise.race([
       receive(link, screen, log),
-      isInteractive
-        ? readKeys({ link, screen, sender }).then(() => 0)
+      keyboard
+        ? readKeys(keyboard, { link, screen, sender }).then(() => 0)
         : sendInput(sender, screen).then(() => signalled),
       signalled,
       readerGone(),
@@ -71,7 +74,6 @@ function nextSignal(isInteractive: boolean): Promise<number> {
   // `restoreOnSignals` keeps the signals in its list ignored, so it adds the first listener.
   // SIGALRM is in the list so that it has one to add even if all three are ignored.
   restoreOnSignals(["SIGALRM", ...SIGNAL_STATUSES.map(([name]) => name)])[Symbol.dispose]();
-  restoreOnSignals(["SIGQUIT", "SIGTSTP"]);
   return new Promise((resolve) => {
     for (const [name, status] of SIGNAL_STATUSES) {
       // Under nohup stdin is no terminal, and in an older Deno every listener replaces SIG_IGN.

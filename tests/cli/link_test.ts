@@ -1,9 +1,10 @@
-// The monitor's port, on the mock of a Linux driver that stays at 8N1 with no flow control.
+// The monitor's port, on the mock of a Linux driver.
 import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { portOptions } from "../../cli/monitor/flags.ts";
 import { Link } from "../../cli/monitor/link.ts";
 import { openSerial } from "../../serial/mod.ts";
 import { MockDriver } from "../serial/fixtures/driver.ts";
+import { within } from "../support/deadline.ts";
 import { linux, needs } from "../support/needs.ts";
 
 const ignoreNotice = () => Promise.resolve();
@@ -29,3 +30,17 @@ for (const flags of [{ format: "7E1" }, { flow: "hardware" }]) {
     },
   );
 }
+
+Deno.test(
+  needs("a quit in a stall counts what is lost, and does not wait for it", linux),
+  async () => {
+    await using driver = new MockDriver();
+    const link = new Link(driver.path, portOptions({ flow: "hardware" }), true, ignoreNotice);
+    await link.open(false);
+    await link.write(new Uint8Array(4));
+    driver.unsent = 4;
+    assertEquals(await link.finishSending(), 4);
+    // A close that waited would take 30 s, and then reject.
+    await within(link[Symbol.asyncDispose](), "the close", 20_000);
+  },
+);

@@ -24,7 +24,8 @@ Deno.test("password asks until two answers match, and gives it only to the pipe"
 
 Deno.test("password never prints it on a terminal", async () => {
   await using session = await Session.running(PASSWORD);
-  await answer(session, "New password: ", "sesame\rsesame\r");
+  await answer(session, "New password: ", "sesame\r");
+  await answer(session, "Again: ", "sesame\r");
   await session.waitFor("They match.");
   assertEquals(await session.status(), 0);
   assertFalse(session.transcript.includes("sesame"));
