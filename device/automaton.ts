@@ -104,7 +104,8 @@ export class Automaton {
     if (!/^\(\?<[=!]/.test(token)) return group;
     // The text that a lookbehind needs counts as a match in progress, up to the next character.
     this.#starters.push(...joined(group, this.#atom("(?!)")).first);
-    return EMPTY;
+    // A lookahead inside it may begin right here.
+    return group.mayBeEmpty ? { ...EMPTY, first: group.first } : EMPTY;
   }
 
   #repeated(term: Fragment): Fragment {

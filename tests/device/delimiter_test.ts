@@ -71,6 +71,14 @@ Deno.test("^ is the start of the frame, $ the end of what has come, and no frame
   assertEquals(frameOf(/(?=#)/, "#one#two"), "#one");
 });
 
+Deno.test("a lookahead inside a lookbehind sees what follows the frame", () => {
+  for (const end of [/a(?<=(?=bc))/, /a(?<=(?<=(?=bc)))/, /a(?<!(?!bc))/, /a(?<=x|(?=bc)y?)/]) {
+    for (const piece of [undefined, () => 1]) {
+      assertEquals(frameOf(end, "abdabcd", piece), "abda", String(end));
+    }
+  }
+});
+
 Deno.test("of a list, the match that ends first wins, whatever its kind and place", async () => {
   const far = "x".repeat(5000);
   for (const piece of [undefined, () => 1, () => 300]) {
