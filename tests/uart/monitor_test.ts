@@ -66,6 +66,19 @@ guestTest("termios monitor quits while the adapter is out, and restores the term
   assertEquals(tcgetattr(program.child.master), tcgetattr(untouched.child.master));
 });
 
+guestTest("termios monitor quits while XOFF holds the 16550, and counts what is lost", async () => {
+  await using program = monitor(UART.path, "--flow", "software");
+  await program.waitFor("quits");
+  send(UART, "\x13stopped");
+  await program.waitFor("stopped");
+  // More than the driver holds, so that some of it waits in a write.
+  await program.type("x".repeat(5000) + QUIT);
+  await program.waitFor("5000 bytes were not sent");
+  // A close that waited would take 30 s, and then fail.
+  assertEquals((await program.ended(20_000)).code, 0);
+  assertEquals(await receive(UART, 0), new Uint8Array());
+});
+
 guestTest("termios monitor takes the rate that the 16550 gives, and says so", async () => {
   await using program = monitor(UART.path, "--baud", "250000");
   await program.waitFor("9600 8N1, no flow control (asked for 250000, but the driver gave 9600)");
