@@ -53,6 +53,7 @@ const BAD_CALLS = [
   ["readUntilIdle", [-1], RangeError, "gap"],
   ["readUntilIdle", [1, { limit: NaN }], RangeError, "limit"],
   ["write", [5], TypeError, "data must be a string or a Uint8Array, got 5"],
+  ["write", ["sent", { drain: true }], TypeError, 'unknown key "drain"'],
   ["write", [[1, 2]], TypeError, "data"],
   ["write", [new ArrayBuffer(1)], TypeError, "data"],
 ] as const;

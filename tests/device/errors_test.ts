@@ -111,3 +111,23 @@ Deno.test("a readExactly that times out gives the count, and the bytes unless ty
     `${start}; got 5 of 8 bytes`,
   );
 });
+
+Deno.test("a search that times out shows text as text, and each other byte by its value", async () => {
+  await using pty = rawPty();
+  await using port = await openSerial(pty.slave.path, { baud: 9600 });
+  for (
+    const [bytes, shown] of [
+      [Uint8Array.of(0x11, 0x83, 0x02, 0xc1), String.raw`"\x11\x83\x02\xc1"`],
+      [Uint8Array.of(0x4f, 0x4b, 0xc3, 0xa9, 0xff), String.raw`"OK\xc3\xa9\xff"`],
+      // As UTF-8 this is U+0083, which would look like the one byte 83.
+      [Uint8Array.of(0xc2, 0x83), String.raw`"\xc2\x83"`],
+      [bytesOf("21 °C"), '"21 °C"'],
+      [bytesOf("€".repeat(100)), `"...${"€".repeat(66)}"`],
+    ] as const
+  ) {
+    port.unread(bytes);
+    const { message } = await outcomeOf(port.readLine({ timeout: 1 })) as Error;
+    assertEquals(message.split(", got ")[1], shown);
+    port.discard("input");
+  }
+});

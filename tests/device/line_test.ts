@@ -36,3 +36,16 @@ Deno.test("readLine keeps a line that is too long or unfinished", async () => {
   await assertRejects(() => pty.master.readLine(SOON), Deno.errors.UnexpectedEof, 'got "half"');
   await assertReads(pty.master, "half");
 });
+
+Deno.test("the error for a line over the limit says how to go on, and both ways work", async () => {
+  await using pty = rawPty();
+  const { master } = pty, wait = { ...SOON, limit: 4 };
+  const advice = 'skip it with discard("input") or a read with a larger limit';
+  for (const skip of [() => master.discard("input"), () => master.readLine(SOON)]) {
+    master.unread(bytesOf("too long\n"));
+    await assertRejects(() => master.readLine(wait), RangeError, advice);
+    await skip();
+    await pty.slave.write("ok\n");
+    assertEquals(await master.readLine(wait), "ok");
+  }
+});
