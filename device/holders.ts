@@ -1,7 +1,7 @@
 // Who has a port: looked for before an exclusive open, and named in the error of a busy one.
 
 import type { HolderSearch } from "../ffi/backend/serial.ts";
-import { readSmallFile, realPath } from "../ffi/files.ts";
+import { listFolder, readSmallFile, realPath } from "../ffi/files.ts";
 import { serial } from "../ffi/serial.ts";
 import { target } from "../platform/mod.ts";
 import { escapeControls } from "../posix/check.ts";
@@ -11,6 +11,7 @@ import { nextTurn, SLICE_MS } from "../runtime/event_loop.ts";
 
 /** Where programs keep UUCP lock files. Fedora's go in a folder of their own. */
 const LOCK_FOLDERS = ["/var/lock", "/run/lock/lockdev"];
+const LOCK_PREFIX = "LCK..";
 
 const THIS_PROGRAM = "this program; close the port, and await that, before opening it again";
 
@@ -47,7 +48,7 @@ async function describeHolder(path: string): Promise<string | undefined> {
   ]);
   if (locker === Deno.pid) return THIS_PROGRAM;
   return describeProcess(search, locker, "which has locked it") ??
-    describeLockFile(search, [node, path]) ??
+    describeLockFile(search, node, path) ??
     describeProcess(search, reader, "which has it open for reading");
 }
 
@@ -61,16 +62,14 @@ function describeProcess(
   return program === undefined ? undefined : escapeControls(`${program} (pid ${pid}), ${why}`);
 }
 
-/** Names the other process that a UUCP lock file for one of these paths names, if it is alive. */
-function describeLockFile(search: HolderSearch, paths: readonly string[]): string | undefined {
-  // Below /dev, minicom and picocom put "_" for "/". Others keep only the last part.
-  const names = paths.flatMap((path) => [
-    path.replace(/^\/dev\//, "").replaceAll("/", "_"),
-    path.slice(path.lastIndexOf("/") + 1),
-  ]);
+/** Names the other process that a UUCP lock file for the port names, if it is alive. */
+function describeLockFile(search: HolderSearch, node: string, path: string): string | undefined {
   for (const folder of LOCK_FOLDERS.map(realPath)) {
-    for (const name of folder ? new Set(names) : []) {
-      const file = `${folder}/LCK..${name}`;
+    const entries = folder === undefined ? [] : listFolder(folder);
+    for (const entry of typeof entries === "number" ? [] : entries) {
+      if (!entry.startsWith(LOCK_PREFIX)) continue;
+      if (!isNameOf(entry.slice(LOCK_PREFIX.length), node, path)) continue;
+      const file = `${folder}/${entry}`;
       // Anyone can write there, and a link could lead to a device, which must not be opened.
       if (realPath(file) !== file) continue;
       const pid = Number(String(readSmallFile(file)).match(/^\s*(\d{1,9})\b/)?.[1]);
@@ -78,6 +77,18 @@ function describeLockFile(search: HolderSearch, paths: readonly string[]): strin
       if (holder) return holder;
     }
   }
+}
+
+/**
+ * Whether a lock file's name stands for the port. It is made of the path that the holder was given,
+ * which may be any link: its last part, or for minicom and picocom all below /dev, with "_" for "/".
+ */
+function isNameOf(name: string, node: string, path: string): boolean {
+  if (path.endsWith(`/${name}`) || realPath(`/dev/${name}`) === node) return true;
+  const isFolder = (start: string): boolean => realPath(`${start}/.`) !== undefined;
+  const nested = name.split("_")
+    .reduce((start, part) => `${start}${isFolder(start) ? "/" : "_"}${part}`, "/dev");
+  return realPath(nested) === node;
 }
 
 /** Runs some steps, and lets the event loop turn every few milliseconds. */

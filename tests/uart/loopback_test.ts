@@ -1,13 +1,15 @@
 // deno task test:loopback, on the loop inside the 16550.
 import { assertEquals, assertMatch } from "@std/assert";
-import { openDevice } from "@tty/termios/device";
+import { closeSync, constants, openSync } from "node:fs";
 import { until } from "../support/deadline.ts";
 import { changes, FTDI, guestTest, sendBreak, shell, text, UART } from "./bench.ts";
 import { loopBack } from "./kernel.ts";
 
 guestTest("test:loopback passes on the 16550, and leaves its settings as they were", async () => {
-  await using port = await openDevice(UART.path);
-  using _ = loopBack(port);
+  // Only for writing, since a reader would make the port busy.
+  const fd = openSync(UART.path, constants.O_WRONLY | constants.O_NOCTTY);
+  using _opened = { [Symbol.dispose]: () => closeSync(fd) };
+  using _looped = loopBack({ fd });
   const before = shell(`stty -g -F ${UART.path}`);
   const args = ["task", "--quiet", "test:loopback", UART.path];
   const tool = new Deno.Command(Deno.execPath(), { args, stdout: "piped" }).spawn();
