@@ -11,6 +11,9 @@ import { onRuntimeEnd } from "../runtime/endings.ts";
 import type { Driver } from "./driver.ts";
 import { driverError } from "./requests.ts";
 
+/** A close ends a break that has longer than this to go. */
+const CLOSE_WAIT_MS = 2000;
+
 export class Break {
   readonly #channel: Channel;
   readonly #driver: Driver;
@@ -57,7 +60,11 @@ export class Break {
     let result = 0;
     try {
       const until = performance.now() + milliseconds;
-      while (performance.now() < until) yield { kind: "time", until };
+      while (performance.now() < until) {
+        // A close, which resumes this every few moments, does not wait for a long break.
+        if (until - performance.now() > CLOSE_WAIT_MS) this.#channel.checkOpen(action);
+        yield { kind: "time", until };
+      }
     } finally {
       this.#isTimed = false;
       if (!this.#isHeld) result = this.#set(false);

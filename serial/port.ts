@@ -46,7 +46,7 @@ const LINES = [...OUTPUTS, "cts", "dsr", "dcd", "ri"];
  * @param options `baud`, and any of the rest. The defaults are 8N1 with no flow control, locked and
  * strict.
  * @throws {SettingsRejectedError} If the driver keeps another setting. See `strict`.
- * @throws {PortBusyError} If a program, maybe this one, has locked the port. See `exclusive`.
+ * @throws {PortBusyError} If a program, maybe this one, has the port. The message names it. See `exclusive`.
  * @throws {NotATerminalError} If the path is a file or another kind of device.
  * @throws {TermiosError} If it is missing or not ours to use, or lacks what an option asks for.
  * @throws {Deno.errors.NotCapable} If `--deny-read` or `--deny-write` covers the path.
@@ -223,7 +223,8 @@ export class SerialPort extends Device {
   }
 
   /**
-   * Sends a break, after earlier writes and before later ones.
+   * Sends a break, after earlier writes and before later ones. A close cuts it short if it has over
+   * two seconds to go, and it then rejects.
    *
    * @param milliseconds Its least length. The default is 250.
    * @param wait Limits the whole call, and cuts short a break that has begun. By default, nothing.

@@ -57,6 +57,8 @@ export interface SignalCounts {
 
 type Outputs = Partial<Pick<ModemSignals, "dtr" | "rts">>;
 
+const ERRORS = ["break", "framing", "parity", "overrun"] as const;
+
 const { TIOCM_CD, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RI, TIOCM_RTS } = target.system;
 const { EINVAL, ENOSYS, ENOTSUP, ENOTTY, EPIPE } = target.errno;
 
@@ -151,7 +153,21 @@ export function checkTaken(
 
 /** The errors that the driver has counted since it gave `start`. */
 export function countErrors(action: string, on: Port, start: Counters | number): ErrorCounts {
-  return countSince(action, on, start, "error counts", ["break", "framing", "parity", "overrun"]);
+  return countSince(action, on, start, "error counts", ERRORS);
+}
+
+/** Those errors in words, for a read that has timed out. It is empty if there are none. */
+export function describeDamage(on: Port, start: Counters | number): string {
+  const now = on.driver.getCounters(on.fd);
+  if (typeof now === "number") return "";
+  const counts = subtract(now, start, ERRORS);
+  const words = ERRORS.filter((name) => counts[name] > 0).map((name) => {
+    const noun = name === "framing" || name === "parity" ? `${name} error` : name;
+    return `${counts[name]} ${noun}${counts[name] === 1 ? "" : "s"}`;
+  });
+  if (words.length === 0) return "";
+  const advice = counts.framing + counts.parity > 0 ? ", so check the rate and the format" : "";
+  return `since the open the driver has counted ${words.join(" and ")}${advice}`;
 }
 
 /** The changes of the inputs that the driver has counted since it gave `start`. */
@@ -170,6 +186,15 @@ function countSince<Name extends keyof Counters>(
 ): Record<Name, number> {
   const now = on.driver.getCounters(on.fd);
   if (typeof now === "number") throw driverError(action, now, on, feature);
+  return subtract(now, start, names);
+}
+
+/** The driver's counters are 32 bits wide, and wrap around. */
+function subtract<Name extends keyof Counters>(
+  now: Counters,
+  start: Counters | number,
+  names: readonly Name[],
+): Record<Name, number> {
   const counts = {} as Record<Name, number>;
   for (const name of names) {
     counts[name] = now[name] - (typeof start === "number" ? 0 : start[name]) >>> 0;

@@ -10,6 +10,7 @@ import type { Port } from "./driver.ts";
 import { attributesOf, type Changes } from "./line.ts";
 import { checkNoDiscipline, checkNotExcluded, lock } from "./lock.ts";
 import type { SerialChanges } from "./options.ts";
+import { describeDamage } from "./requests.ts";
 
 export class PortState {
   readonly port: Port;
@@ -45,6 +46,7 @@ export class PortState {
       this.#unlock();
       closeDriver?.();
     });
+    this.channel.describeDamage = (): string => describeDamage(port, this.countersAtOpen);
     this.break = new Break(this.channel, driver);
     // The locks would outlast this process while a child or another program has the port open.
     const forgetCleanup = onRuntimeEnd({

@@ -203,8 +203,17 @@ Deno.test(needs("a close ends a break that is still going on", linux), async () 
   const port = await openSerial(driver.path, { baud: 9600 });
   driver.log = [];
   const ended = assertRejects(() => port.sendBreak(600_000), Deno.errors.BadResource);
-  await within(Promise.all([port.close({ signal: AbortSignal.abort() }), ended]), "the close");
+  await within(Promise.all([port.close(), ended]), "the close", 20_000);
   assertEquals(driver.log, ["TIOCSBRK", "TIOCCBRK", "close"]);
+});
+
+Deno.test(needs("a close waits for a short break, and sends what follows any", linux), async () => {
+  await using driver = new MockDriver();
+  const port = await openSerial(driver.path, { baud: 9600 });
+  const calls = [port.sendBreak(200), port.sendBreak(600_000), port.write("after"), port.close()];
+  const outcomes = await within(Promise.allSettled(calls), "the close");
+  const errors = outcomes.map(({ reason }) => reason?.name);
+  assertEquals(errors, [undefined, "BadResource", undefined, undefined]);
 });
 
 // ftdi_sio answers TIOCSERGETLSR from the last packet that came in, and none comes while unread
@@ -298,6 +307,24 @@ Deno.test(needs("each error is counted from the open, and across a wrap", linux)
   assertEquals(port.getErrorCounts(), { break: 4, framing: 1, parity: 3, overrun: 70 });
   driver.failing = { TIOCGICOUNT: mock.EINVAL };
   assertThrows(() => port.getErrorCounts(), TermiosError, "has no error counts");
+});
+
+Deno.test(needs("a read's timeout names the damage since the open", linux), async () => {
+  await using driver = new MockDriver();
+  driver.counters = [7, 7, 7, 7, 7];
+  await using port = await openSerial(driver.path, { baud: 9600 });
+  const ending = async () => {
+    const { message } = await assertRejects(() => port.readLine({ timeout: 0 }), DOMException);
+    return message.split("got nothing")[1].replace("; since the open the driver has counted ", "");
+  };
+  assertEquals(await ending(), "");
+  driver.counters = [7, 8, 7, 8, 9];
+  assertEquals(await ending(), "1 break and 3 overruns");
+  driver.counters = [9, 7, 8, 7, 7];
+  const advice = "so check the rate and the format";
+  assertEquals(await ending(), `2 framing errors and 1 parity error, ${advice}`);
+  driver.failing = { TIOCGICOUNT: mock.EINVAL };
+  assertEquals(await ending(), "");
 });
 
 Deno.test(needs("each input's changes are counted from the open", linux), async () => {

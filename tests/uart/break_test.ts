@@ -122,6 +122,8 @@ guestTest("getErrorCounts counts the breaks that the 16550 received since the op
       await port.readExactly(1, PATIENCE);
     }
     assertEquals(port.getErrorCounts(), { ...none, break: count });
+    const named = `since the open the driver has counted ${count} break`;
+    await assertRejects(() => port.readLine({ timeout: 0 }), DOMException, named);
   }
   await using adapter = await openSerial(FTDI.path, { baud: 9600 });
   assertEquals(adapter.getErrorCounts(), none);
