@@ -27,6 +27,7 @@ export interface Binding {
    * @throws {TypeError} If an option is not valid.
    * @throws {Deno.errors.NotSupported} For 1.5 stop bits.
    * @throws {TermiosError} As `openSerial` does, if the port is missing, forbidden or busy.
+   * Also if it cannot run within 5% of the rate, or with the data bits and the parity.
    *
    * @example
    * ```ts

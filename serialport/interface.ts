@@ -83,6 +83,7 @@ export interface BindingPort {
    * Changes the rate at once, without waiting for pending output.
    *
    * @throws {TypeError} If `baudRate` is not an integer.
+   * @throws {TermiosError} If the port cannot run within 5% of it. The rate then stays as it was.
    *
    * @example
    * ```ts
@@ -173,6 +174,8 @@ export interface BindingPort {
    * Cancels pending calls, and closes the port. Bytes that the system has taken are still sent.
    *
    * @throws {Error} If it is closed already.
+   * @throws {DOMException} A `TimeoutError` with the count of bytes not sent, if the port takes none
+   * for 30 s. It is closed all the same.
    *
    * @example
    * ```ts

@@ -3,6 +3,7 @@
 import type { Wait } from "../device/mod.ts";
 import { DisconnectedError, TCSANOW, TermiosError, updateAttributes } from "../mod.ts";
 import { openSerial, type SerialPort } from "../serial/mod.ts";
+import { checkUsableLine } from "../serial/usable_line.ts";
 import type { BindingPort, PortStatus, SetOptions } from "./interface.ts";
 import {
   applyInputOptions,
@@ -18,9 +19,12 @@ import {
 const NO_DRAIN = { drain: false };
 
 export async function open(options: OpenOptions): Promise<BindingPort> {
-  const openOptions = checkedOptions("open the port", options);
-  const port = await openSerial(openOptions.path, toSerialOptions(openOptions));
+  const action = "open the port";
+  const openOptions = checkedOptions(action, options);
+  const { baud, format, ...rest } = toSerialOptions(openOptions);
+  const port = await openSerial(openOptions.path, { baud, format, ...rest });
   try {
+    await checkUsableLine(action, port, { baud, format });
     updateAttributes(port, (t) => applyInputOptions(t, openOptions), { when: TCSANOW });
     port.discard("input");
   } catch (error) {
@@ -89,7 +93,16 @@ class Port implements BindingPort {
     const action = "update the port";
     checkObject(action, options);
     const baud = toRate(action, options.baudRate, 0);
-    await this.#call((port) => port.configure({ baud }, NO_DRAIN));
+    await this.#call(async (port) => {
+      const before = port.settings.baud;
+      await port.configure({ baud }, NO_DRAIN);
+      try {
+        await checkUsableLine(action, port, { baud });
+      } catch (error) {
+        await port.configure({ baud: before }, NO_DRAIN);
+        throw error;
+      }
+    });
   }
 
   async set(options: SetOptions): Promise<void> {
@@ -128,6 +141,9 @@ class Port implements BindingPort {
     this.#checkOpen();
     this.#isOpen = false;
     this.#closing.abort();
+    // After an aborted write, `close` would drop what the system has taken. The addon sends that, so
+    // a new drain asks for it. If that fails, `close` tells why.
+    this.#port.drain().catch(() => {});
     await this.#port.close();
   }
 

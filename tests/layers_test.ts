@@ -19,11 +19,19 @@ const ENTRY_POINTS = new Map(
     .map(([name, path]) => [manifest.name + name.slice(1), path.slice(2)]),
 );
 
-/** The command's only private imports: the one escaper, and a wait that needs libc. */
-const LENT_TO_CLI = [
-  'import { escapeControls } from "../posix/check.ts"',
-  'import { untilUnread } from "../ffi/pipe.ts"',
-];
+const USABLE_LINE = 'import { checkUsableLine } from "../serial/usable_line.ts"';
+
+/** The only private imports of the top row. */
+const LENT = {
+  // The one escaper, and a wait that needs libc.
+  "cli": [
+    'import { escapeControls } from "../posix/check.ts"',
+    'import { untilUnread } from "../ffi/pipe.ts"',
+  ],
+  // A check that the two adapters share.
+  "web-serial": [USABLE_LINE],
+  "serialport": [USABLE_LINE],
+};
 
 const folderOf = (path: string) => path === "mod.ts" ? "posix" : path.split("/")[0];
 const rowOf = (path: string) => ROWS.findIndex((row) => row.includes(folderOf(path)));
@@ -48,7 +56,7 @@ function faultsOf(path: string, source: string): string[] {
   const code = source.replace(/^\s*\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
   const imports = /^(?:import\s*|(?:import|export)\b[^;"]*\bfrom\s*)"(.*?)"|\bimport\(\s*"(.*?)"/gm;
   const faults = [...code.matchAll(imports)].flatMap(([whole, fixed, dynamic]) => {
-    if (LENT_TO_CLI.includes(whole) && folderOf(path) === "cli") return [];
+    if (LENT[folderOf(path)]?.includes(whole)) return [];
     const fault = faultOfImport(path, fixed ?? dynamic);
     return fault ? [`${path} imports ${fixed ?? dynamic}, which ${fault}`] : [];
   });

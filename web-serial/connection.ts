@@ -2,11 +2,15 @@
 
 import { DisconnectedError, TermiosError } from "../mod.ts";
 import { openSerial, type SerialPort } from "../serial/mod.ts";
+import { checkUsableLine } from "../serial/usable_line.ts";
 import type { OpenSettings, SerialInputSignals, SerialOutputSignals } from "./dictionaries.ts";
 import { lostError, toDOMException } from "./errors.ts";
 import { LineErrorDecoder } from "./line_errors.ts";
 
 export const UNPLUGGED = "it has hung up or was unplugged";
+
+/** How long a close lets a real port's hardware send what it holds, which no flush reaches. */
+const CLOSE_MS = 2000;
 
 export class Connection {
   readonly device: SerialPort;
@@ -26,6 +30,7 @@ export class Connection {
     const options = { baud: baudRate, format, flow: flowControl, strict: false };
     const device = await openSerial(path, options);
     try {
+      await checkUsableLine("open the port", device, { baud: baudRate, format });
       return new Connection(device, parity !== "none", onUnplug);
     } catch (error) {
       await device.close();
@@ -95,9 +100,14 @@ export class Connection {
     return this.close();
   }
 
+  /** By the specification, a close drops the output that is left, and does not fail for that. */
   close(): Promise<void> {
-    if (!this.#closing) ignoringFailure(() => this.decoder?.stop());
-    return this.#closing ??= this.device.close();
+    if (this.#closing) return this.#closing;
+    ignoringFailure(() => this.decoder?.stop());
+    const wait = this.decoder && { timeout: CLOSE_MS };
+    return this.#closing = this.device.close(wait).catch((error) => {
+      if (!(error instanceof DOMException || error instanceof TermiosError)) throw error;
+    });
   }
 }
 

@@ -122,7 +122,7 @@ export interface SerialPort extends EventTarget {
    *
    * @throws {TypeError} If an option is not valid.
    * @throws {DOMException} `InvalidStateError`, unless the port is closed. `NetworkError`, with
-   * the system's error as its `cause`, if it cannot be opened.
+   * the system's error as its `cause`, if it cannot be opened or cannot run near those settings.
    *
    * @example
    * ```ts

@@ -246,6 +246,17 @@ Deno.test(needs("a rate that the driver rounds opens, updates and shows", linux)
   assertEquals(await wire.port.getBaudRate(), { baudRate: 76800 });
 });
 
+Deno.test(needs("a rate that the port cannot come near is refused", linux), async () => {
+  await using driver = new MockDriver();
+  driver.rateFor = (baud) => baud === 31250 ? 28800 : baud;
+  const refusal = `${driver.path} cannot run at 31250 8N1`;
+  const opening = binding.open({ path: driver.path, baudRate: 31250 });
+  await assertRejects(() => opening, TermiosError, refusal);
+  await using wire = await open({ baudRate: 4800 }, driver.pty);
+  await assertRejects(() => wire.port.update({ baudRate: 31250 }), TermiosError, refusal);
+  assertEquals(await wire.port.getBaudRate(), { baudRate: 4800 });
+});
+
 Deno.test(needs("set drives every output, and get reads each input", linux), async () => {
   await using driver = new MockDriver();
   await using wire = await open({}, driver.pty);

@@ -1,4 +1,4 @@
-import { assertEquals, assertMatch } from "@std/assert";
+import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { binding } from "@tty/termios/serialport";
 import {
   changes,
@@ -11,6 +11,7 @@ import {
   UART,
   unplug,
 } from "./bench.ts";
+import { plugGadget } from "./gadget.ts";
 import { loopBack } from "./kernel.ts";
 
 async function open(options) {
@@ -55,6 +56,15 @@ for (const hardware of [UART, FTDI]) {
     assertEquals(chip(hardware).dtr, false);
   });
 }
+
+guestTest("the binding refuses a rate that the 16550 lacks, but no modem's", async () => {
+  for (const baudRate of [31250, 250000]) {
+    await assertRejects(() => open({ path: UART.path, baudRate }), Error, `run at ${baudRate} 8N1`);
+  }
+  await using modem = await plugGadget("modem");
+  await using port = await open({ path: modem.paths[0], baudRate: 115200, parity: "even" });
+  await port.update({ baudRate: 921600 });
+});
 
 guestTest("the binding's get reads the 16550's inputs, looped back from its outputs", async () => {
   await using port = await open({ path: UART.path });

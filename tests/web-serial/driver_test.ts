@@ -15,7 +15,7 @@ import {
   RTS,
 } from "../serial/fixtures/driver.ts";
 import { EVERY_BYTE } from "../serial/fixtures/wire.ts";
-import { until } from "../support/deadline.ts";
+import { until, within } from "../support/deadline.ts";
 import { linux, needs } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
 import { assertFails, newPort, openPort, OPTIONS, receive, write } from "./fixtures/ports.ts";
@@ -60,6 +60,24 @@ driverTest("a rate that the driver rounds by more than 2% opens", async (driver)
   driver.rateFor = () => 76800;
   await using _ = await openPort({ baudRate: 74880 }, driver.pty);
   assertEquals(tcgetattr(driver.pty.slave).ospeed, 76800);
+});
+
+driverTest("a rate or a format that would garble the bytes does not open", async (driver) => {
+  driver.rateFor = (baud) => baud === 250000 ? undefined : baud;
+  await using wire = await newPort(driver.pty);
+  await assertFails(wire.port.open({ baudRate: 250000 }), "NetworkError", "run at 250000 8N1");
+  driver.keepsFlags = true;
+  await assertFails(wire.port.open({ baudRate: 300, parity: "odd" }), "NetworkError", "300 8O1");
+  await wire.port.open({ baudRate: 300, stopBits: 2 });
+});
+
+driverTest("a close neither waits for output that is held, nor fails", async (driver) => {
+  await using wire = await openPort({}, driver.pty);
+  await write(wire.port, "held");
+  driver.reportsEmpty = false;
+  driver.drained = new Promise(() => {});
+  await within(wire.port.close(), "the close", 20_000);
+  await wire.port.open(OPTIONS);
 });
 
 driverTest("setSignals moves only the lines that it is given, then the break", async (driver) => {
