@@ -56,10 +56,10 @@ for (const [cause, held] of [["XOFF", heldByXoff], ["CTS", heldByCts]] as const)
     assertEquals(await receive(UART, 0), new Uint8Array());
   });
 
-  guestTest(`close ends in time while ${cause} holds, and frees the port`, async () => {
+  guestTest(`close times out while ${cause} holds, and frees the port`, async () => {
     await using port = await held();
     const pending = Promise.allSettled([port.write(new Uint8Array(100_000)), port.drain()]);
-    await assertEndsWhileTimersRun(() => port.close());
+    await assertTimesOut((wait) => port.close(wait));
     assertEquals((await pending).map(({ reason }) => reason?.name), ["BadResource", "BadResource"]);
     assertEquals(descriptorsOn(UART.path), 0);
 
@@ -74,7 +74,7 @@ for (const [cause, held] of [["XOFF", heldByXoff], ["CTS", heldByCts]] as const)
       await using port = await held();
       await port.write("held", PATIENCE);
       const pending = Promise.allSettled([port.sendBreak(1)]);
-      await assertEndsWhileTimersRun(() => port.close());
+      await assertTimesOut((wait) => port.close(wait));
       assertEquals((await pending)[0].reason?.name, "BadResource");
     },
   );
@@ -89,15 +89,6 @@ guestTest("XON lets held output go, and a new rate waits for it", async () => {
   send(UART, XON);
   await configured;
   assertEquals([text(await receive(UART, 4)), chip(UART).baud], ["held", 9600]);
-});
-
-guestTest("a close delivers held output that XON lets go in time", async () => {
-  await using port = await heldByXoff();
-  await port.write("held", PATIENCE);
-  const closed = port.close();
-  send(UART, XON);
-  await closed;
-  assertEquals(text(await receive(UART, 4)), "held");
 });
 
 guestTest("tcflow sends XOFF and XON down the 16550's wire", async () => {

@@ -41,7 +41,7 @@ guestTest("timers run while a modem that has stopped reading is closed and opene
   // While nothing has the gadget's side open, it takes no byte.
   const hung = await openSerial(path, OPTIONS);
   await hung.write("AT\r");
-  await hung.close();
+  await assertRejects(() => hung.close({ timeout: 100 }), DOMException, "not sent");
 
   await assertRejects(() => waitForPort(path, OPTIONS, { timeout: 0 }), DOMException, "closing");
   let isOpen = false, turns = 0;
