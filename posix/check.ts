@@ -140,8 +140,8 @@ export type Fd = number | { readonly fd: number } | StandardStream;
 export const CLOSED = -1;
 
 /**
- * Gives the descriptor of a `Device`, whose class fills this in. Reading its `fd` would tell it that
- * the program has the number.
+ * Gives the descriptor of a `Device`, whose class fills this in. `Device.fd` marks the descriptor as
+ * shared, which adds an `fcntl` to each read. Internal callers use this hook to avoid that.
  */
 export const devices: { descriptorOf?: (value: object) => number | undefined } = {};
 
