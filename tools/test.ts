@@ -1,4 +1,4 @@
 // deno task test [--offline] [paths] [flags of deno test]
 import { finish, runSuite } from "./suite.ts";
 
-finish(await runSuite());
+finish(await runSuite({ lanes: 2 }));

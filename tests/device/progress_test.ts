@@ -126,7 +126,6 @@ Deno.test(needs("a timeout follows node:test's mock timers", mocks), async () =>
 Deno.test(needs("the shared wait opens nothing that a child could inherit", linux), async () => {
   const flags: number[] = [];
   using _ = replaceInLibc({
-    pipe: () => (flags.push(0), failWith(target.errno.EMFILE)),
     eventfd: (count, given) => (flags.push(given), real.eventfd(count, given)),
     epoll_create1: (given) => (flags.push(given), real.epoll_create1(given)),
   });

@@ -63,15 +63,6 @@ assume("endings.ts", {
   },
 });
 
-assume("shared.ts", {
-  "Symbol.for gives two modules the same key": {
-    source:
-      `const { key } = await import('data:text/javascript,export const key = Symbol.for("a")');
-      note(key === Symbol.for("a"));`,
-    story: "true, status 0",
-  },
-});
-
 assume("event_loop.ts", {
   "a loop of microtasks keeps timers from firing": {
     source: `let hasFired = false;

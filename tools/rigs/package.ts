@@ -27,6 +27,8 @@ async function otherDenos(): Promise<Record<string, string>> {
 
 const env = {
   PATH: await withActionlint(Deno.env.get("PATH") ?? ""),
+  // These tests install packages, by the settings in the user's .npmrc.
+  HOME: Deno.env.get("HOME") ?? "",
   TERMIOS_TEST_OTHER_DENOS: JSON.stringify(await otherDenos()),
 };
 finish(await runSuite({ rig: "package", paths: ["tests/package"], env }));
