@@ -6,5 +6,5 @@ import { linux } from "./linux/mod.ts";
 
 const system = forHost({ linux, darwin });
 
-export const { settings, openWaiter, commandLine, hasThreadNamed, ignoresSignal } = system;
+export const { settings, openWaiter, commandLine, mayHaveThread, ignoresSignal } = system;
 export const { sessionOf, isControlling, isBackground } = system.jobs;

@@ -130,7 +130,7 @@ export function jobControl(sessionOf: (fd: number) => number): JobsBackend {
   }
   function isBackground(fd: number): boolean {
     const c = libc();
-    const group = c.tcgetpgrp(fd);
+    const group = isBusy(fd) ? -1 : c.tcgetpgrp(fd);
     return group > 0 && group !== c.getpgrp() && isControlling(fd);
   }
   return { sessionOf, isControlling, isBackground };

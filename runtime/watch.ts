@@ -2,12 +2,13 @@
 //
 // It relies on these behaviours of Deno:
 // - No API says so, but the flag is in the command line, until `process.title` overwrites that.
-// - On Linux the watcher has a thread named "notify-rs". So has `Deno.watchFs`.
+// - On Linux the watcher has a thread named "notify-rs". So has `Deno.watchFs`. On macOS we do not read
+//   the names, so any program with a title may be watched.
 // - The watcher announces a restart by calling the listeners of SIGTERM, with no real signal. Half a
 //   second later it drops the runtime, timers and all.
 
 import { isPermitted, nap } from "../ffi/libc.ts";
-import { commandLine, hasThreadNamed } from "../ffi/system.ts";
+import { commandLine, mayHaveThread } from "../ffi/system.ts";
 import { sleep } from "./event_loop.ts";
 
 /** A little more than the half second. */
@@ -24,7 +25,7 @@ export function isWatched(): boolean {
 
 /** Whether a SIGTERM may be the watcher's. This can be wrong, so it may lead only to a delay. */
 export function mayBeRestarting(): boolean {
-  return isWatched() || (denoArguments()[0] === "" && hasThreadNamed("notify-rs"));
+  return isWatched() || (denoArguments()[0] === "" && mayHaveThread("notify-rs"));
 }
 
 /** Settles only if the last SIGTERM was real. It blocks meanwhile, so the program does not go on. */

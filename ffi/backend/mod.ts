@@ -9,8 +9,8 @@ export interface System {
   commandLine(): string[];
   /** Whether a process ignores a signal below 32. False if that cannot be found out. */
   ignoresSignal(pid: number, signal: number): boolean;
-  /** Whether this process has a thread whose name starts with `prefix`. Always false on macOS. */
-  hasThreadNamed(prefix: string): boolean;
+  /** False if no thread of this process has a name that starts with `prefix`. Always true on macOS. */
+  mayHaveThread(prefix: string): boolean;
   openWaiter(): Waiter | number;
 }
 

@@ -13,7 +13,7 @@ import {
   terminalPathOf,
   write,
 } from "../descriptors.ts";
-import { holdLock, isBusy } from "../drain_lock.ts";
+import { holdLock, isBusy, lockingDrain } from "../drain_lock.ts";
 import { libc, nap, retry } from "../libc.ts";
 import { copyCStrings, fromCString, INT, Struct } from "../memory.ts";
 import { drainOffThread, getModemLines, setModemLines } from "../port.ts";
@@ -24,7 +24,9 @@ import type { DarwinLibc } from "./symbols.ts";
 export function darwin(target: DarwinTarget): System {
   const { CTL_KERN, KERN_PROC, KERN_PROC_PID } = target.system;
   const { extern_proc, kinfo_proc } = target.structs;
-  const jobs = jobControl((fd) => retry((c: DarwinLibc) => c.tcgetsid(fd)));
+  const jobs = jobControl((fd) =>
+    isBusy(fd) ? -target.errno.EBUSY : retry((c: DarwinLibc) => c.tcgetsid(fd))
+  );
   return {
     settings: darwinSettings(target, jobs),
     jobs,
@@ -36,7 +38,7 @@ export function darwin(target: DarwinTarget): System {
       libc<DarwinLibc>().sysctl(name, name.length, info.bytes, size, null, 0n);
       return (info.get(extern_proc.p_sigignore) & 1 << signal - 1) !== 0;
     },
-    hasThreadNamed: (): boolean => false,
+    mayHaveThread: (): boolean => true,
     openWaiter: (): Waiter | number => darwinWaiter(target),
   };
 }
@@ -59,8 +61,9 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
 
   const get = (fd: number): Termios | number => isBusy(fd) ? -EBUSY : plain.get(fd);
 
-  // Every serial driver answers this request, whatever lines it has.
-  const isPty = (fd: number): boolean => getModemLines(fd) === -ENOTTY && isTerminal(fd);
+  // Every serial driver answers this request, whatever lines it has, but not during a drain.
+  const isPty = (fd: number): boolean =>
+    !lockingDrain(fd) && getModemLines(fd) === -ENOTTY && isTerminal(fd);
 
   /** Opens a master's slave, but only one that is in use, since a first open resets it. Else -1. */
   function openSlaveOf(fd: number): number {
@@ -131,6 +134,7 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     },
 
     awaitsCts(fd: number): boolean {
+      if (lockingDrain(fd)) return false;
       const t = get(fd);
       if (typeof t === "number" || (t.cflag & CCTS_OFLOW) === 0) return false;
       const lines = getModemLines(fd);

@@ -22,7 +22,7 @@ export function linux(target: LinuxTarget): System {
       const lowBits = readProc(`${pid}/status`).match(/^SigIgn:\s\w+(\w{8})$/m)?.[1] ?? "0";
       return (parseInt(lowBits, 16) & 1 << signal - 1) !== 0;
     },
-    hasThreadNamed(prefix: string): boolean {
+    mayHaveThread(prefix: string): boolean {
       const threads = listFolder("/proc/self/task");
       return typeof threads !== "number" &&
         threads.some((id) => readProc(`self/task/${id}/comm`).startsWith(prefix));

@@ -2,9 +2,10 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as termios from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
-import { openSerial } from "../../serial/mod.ts";
+import { openSerial, type SerialPort } from "../../serial/mod.ts";
 import { stty } from "../../stty/mod.ts";
 import { raw } from "../../terminal/mod.ts";
+import { CALLS } from "../posix/fixtures/calls.ts";
 import { PATIENCE_MS, until, within } from "../support/deadline.ts";
 import { watchLibc } from "../support/libc.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
@@ -84,6 +85,34 @@ Deno.test("while XOFF holds a drain, other requests fail at once, and work again
   await drained;
   assertEquals([port.settings.baud, wire.driver.lockWaits], [9600, 0]);
 });
+
+const { ttyname: _, ...REQUESTS } = CALLS;
+
+for (
+  const [name, call] of Object.entries<(port: SerialPort) => unknown>({
+    "each call of the man page fails at once": (port) => {
+      for (const request of Object.values(REQUESTS)) {
+        assertThrows(() => request(port), TermiosError, "EBUSY");
+      }
+    },
+  })
+) {
+  Deno.test(`while XOFF holds a drain, ${name}`, async () => {
+    await using wire = await plugIn();
+    await using port = await openSerial(wire.path, { baud: 9600, flow: "software" });
+    wire.driver.stalled = 1;
+    await port.write("held");
+    const drained = port.drain(PATIENTLY);
+    try {
+      await until(() => wire.driver.isLocked === 1, "tcdrain");
+      await call(port);
+      assertEquals([wire.driver.lockWaits, wire.driver.isLocked], [0, 1]);
+    } finally {
+      wire.driver.stalled = 0;
+      await drained;
+    }
+  });
+}
 
 Deno.test("on a port, tcdrain and each when reach libc", async () => {
   await using wire = await plugIn();

@@ -7,7 +7,7 @@ import { spawn } from "../../pty/mod.ts";
 import { PATIENCE_MS, until } from "../support/deadline.ts";
 import { linux, native, needs } from "../support/needs.ts";
 
-const { hasThreadNamed, ignoresSignal } = forHost({ linux: linuxSystem, darwin });
+const { mayHaveThread, ignoresSignal } = forHost({ linux: linuxSystem, darwin });
 
 Deno.test("ignoresSignal tells an ignored signal from a caught one and a default one", async () => {
   const child = spawn("sh", ["-c", "trap '' TSTP HUP; trap : INT; echo ready; read line"]);
@@ -23,8 +23,8 @@ Deno.test("ignoresSignal tells an ignored signal from a caught one and a default
   assertFalse(ignoresSignal(child.pid, target.signals.SIGTSTP));
 });
 
-Deno.test(needs("hasThreadNamed finds the thread of a file watcher", linux, native), async () => {
+Deno.test(needs("mayHaveThread finds the thread of a file watcher", linux, native), async () => {
   using _ = Deno.watchFs(import.meta.dirname!);
-  await until(() => hasThreadNamed("notify-rs"), "the watcher's thread");
-  assertFalse(hasThreadNamed("no such thread"));
+  await until(() => mayHaveThread("notify-rs"), "the watcher's thread");
+  assertFalse(mayHaveThread("no such thread"));
 });

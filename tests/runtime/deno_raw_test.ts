@@ -8,6 +8,10 @@ import { assume } from "./bare.ts";
 const isRestored = (session: Session) => session.assertRestored();
 const isRaw = (session: Session) => assert(session.isRaw);
 const STTY_RAW = `sh("stty -icanon -echo");`;
+/** `stty -g`, Apple's or GNU's, less PENDIN, which macOS sets when canonical mode comes back. */
+const SETTINGS = String.raw`const settings = () => sh("stty -g")
+  .replace(/(?<=:lflag=)\w+/, (hex) => parseInt(hex, 16) & ~0x20000000)
+  .replace(/(?<=^\w+:\w+:\w+:)\w+/, (hex) => parseInt(hex, 16) & ~0x4000);`;
 
 assume("deno_raw.ts", {
   "with no setRaw, Deno sets nothing at the exit": {
@@ -44,23 +48,23 @@ assume("deno_raw.ts", {
     needs: [linux],
   },
   "setRaw(false) puts back what setRaw(true) found, once": {
-    source: `const same = (saved) => note(sh("stty -g") === saved), first = sh("stty -g");
+    source: `${SETTINGS} const same = (saved) => note(settings() === saved), first = settings();
       Deno.stdin.setRaw(true);
       sh("stty kill ^X");
       Deno.stdin.setRaw(false);
       same(first);
       ${STTY_RAW}
-      const second = sh("stty -g");
+      const second = settings();
       Deno.stdin.setRaw(false);
       same(second);`,
     story: "true, true, status 0",
   },
   "setRaw(false) undoes Node's setRawMode": {
-    source: `const first = sh("stty -g");
+    source: `${SETTINGS} const first = settings();
       process.stdin.setRawMode(true);
-      note(sh("stty -g") === first);
+      note(settings() === first);
       Deno.stdin.setRaw(false);
-      note(sh("stty -g") === first);`,
+      note(settings() === first);`,
     story: "false, true, status 0",
   },
   ...Object.fromEntries(["Deno.stdin.setRaw", "process.stdin.setRawMode"].map((call) => [

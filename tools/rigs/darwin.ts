@@ -33,6 +33,10 @@ for (const cpu of cpus) {
   const host = `${import.meta.resolve("./darwin/host.ts")}?${new URLSearchParams({ cpu, libc })}`;
   const imports = { [import.meta.resolve("../../platform/host.ts")]: host };
   const env = { PATH, TERMIOS_TEST_ZIG: zig };
-  runs.push(await runSuite({ rig: "darwin", imports, env, args, paths: PATHS[cpu] }));
+  // See darwin/preload.c.
+  const stty = `#!/bin/sh\nLD_PRELOAD='${libc}' exec /bin/stty "$@"\n`;
+  await Deno.writeTextFile(`${folder}/bin/stty`, stty, { mode: 0o755 });
+  const deno = ["/usr/bin/env", `LD_PRELOAD=${libc}`, Deno.execPath()];
+  runs.push(await runSuite({ rig: "darwin", deno, imports, env, args, paths: PATHS[cpu] }));
 }
 finish(...runs);

@@ -46,7 +46,11 @@ EXPORT int apple_fcntl(int fd, int command, VARIADIC(long value)) {
     case APPLE(F_GETFL):
       flags = checked(fcntl(fd, F_GETFL));
       return flags < 0 ? flags : (int)to_apple_bits(OPEN_FLAGS, COUNT(OPEN_FLAGS), flags);
-    case APPLE(F_SETFL): return checked(fcntl(fd, F_SETFL, from_apple_open_flags(value)));
+    case APPLE(F_SETFL):
+      flags = checked(fcntl(fd, F_SETFL, from_apple_open_flags(value)));
+      // sys_fcntl_nocancel goes on to tell the driver, by FIONBIO and FIOASYNC.
+      await_lock(fd, pty_of(fd));
+      return flags;
     case APPLE(F_SETFD):
       return checked(fcntl(fd, F_SETFD, value & APPLE(FD_CLOEXEC) ? FD_CLOEXEC : 0));
     case APPLE(F_DUPFD_CLOEXEC): return checked(fcntl(fd, F_DUPFD_CLOEXEC, value));
