@@ -8,7 +8,7 @@ const SCENES = {
   "10,000 writes that give up on a stalled peer": "stalledPeer",
   "5,000 readers that cancel or let go": "streams",
   "devices that have each read one large frame": "largeFrames",
-  "200 children": "children",
+  "500 children": "children",
 };
 
 for (const [what, scene] of Object.entries(SCENES)) {

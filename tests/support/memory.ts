@@ -12,5 +12,5 @@ export const STEADY_HEAP = [
   "--no-lazy-feedback-allocation",
 ];
 
-/** Ten times what a run with no leak grows by, and 20 bytes for each of 5,000 rounds. */
+/** A run with no leak grows by under 2,000. This is 20 bytes for each of 5,000 rounds. */
 export const MOST_GROWTH = 100_000;
