@@ -44,6 +44,8 @@ export function setBreakState(fd: number, on: boolean): number {
 
 /** Sets or clears TIOCEXCL, with which the kernel refuses further opens. */
 export function setExclusive(fd: number, on: boolean): number {
+  // A close must not wait for a drain. The last close clears the flag anyway.
+  if (lockingDrain(fd)) return -target.errno.EBUSY;
   return ioctl(fd, on ? target.system.TIOCEXCL : target.system.TIOCNXCL);
 }
 

@@ -2,16 +2,14 @@ import { assert, assertEquals } from "@std/assert";
 import { ISIG } from "../../mod.ts";
 import { asDenoRaw } from "../../runtime/deno_raw.ts";
 import { linux } from "../support/needs.ts";
+import { withoutPendin } from "../support/pendin.ts";
 import type { Session } from "../terminal/fixtures/session.ts";
 import { assume } from "./bare.ts";
 
 const isRestored = (session: Session) => session.assertRestored();
 const isRaw = (session: Session) => assert(session.isRaw);
 const STTY_RAW = `sh("stty -icanon -echo");`;
-/** `stty -g`, Apple's or GNU's, less PENDIN, which macOS sets when canonical mode comes back. */
-const SETTINGS = String.raw`const settings = () => sh("stty -g")
-  .replace(/(?<=:lflag=)\w+/, (hex) => parseInt(hex, 16) & ~0x20000000)
-  .replace(/(?<=^\w+:\w+:\w+:)\w+/, (hex) => parseInt(hex, 16) & ~0x4000);`;
+const SETTINGS = `const settings = () => (${withoutPendin})(sh("stty -g"));`;
 
 assume("deno_raw.ts", {
   "with no setRaw, Deno sets nothing at the exit": {

@@ -4,7 +4,8 @@
 
 #include <dlfcn.h>
 
-static bool has_set;
+// What this process last gave tcsetattr, if anything.
+static bool has_set, gave_pendin;
 
 // Deno would refuse to start a child under a list of --allow-run.
 __attribute__((constructor)) static void hide_from_children(void) { unsetenv("LD_PRELOAD"); }
@@ -15,10 +16,10 @@ static int linux_tcgetattr(int fd, struct termios *t) {
 
 EXPORT int tcgetattr(int fd, struct termios *t) {
   if (linux_tcgetattr(fd, t) < 0) return -1;
-  // GNU's stty reads back what it has set, and would object. Apple's does not read back.
-  if (has_set && strcmp(program_invocation_short_name, "stty") == 0) return 0;
   struct pty *pty = pty_of(fd);
-  if (pty && pty->settings.c_lflag & APPLE(PENDIN)) t->c_lflag |= PENDIN;
+  // GNU's stty reads back what it has set, and would object to a change. Apple's does not read back.
+  bool is_checking = has_set && strcmp(program_invocation_short_name, "stty") == 0;
+  if (is_checking ? gave_pendin : pty && pty->settings.c_lflag & APPLE(PENDIN)) t->c_lflag |= PENDIN;
   return 0;
 }
 
@@ -28,12 +29,12 @@ EXPORT int tcsetattr(int fd, int when, const struct termios *given) {
   t.c_lflag &= ~PENDIN;
   if (linux_tcgetattr(fd, &old) < 0) return -1;
   if (((typeof(tcsetattr) *)dlsym(RTLD_NEXT, "tcsetattr"))(fd, when, &t) < 0) return -1;
-  has_set = true;
+  has_set = true, gave_pendin = given->c_lflag & PENDIN;
   struct pty *pty = pty_of(fd);
   if (!pty) return 0;
   bool toggles = (t.c_lflag ^ old.c_lflag) & ICANON;
   if (toggles || when == TCSAFLUSH) pty->settings.c_lflag &= ~APPLE(PENDIN);
   bool returns = toggles && t.c_lflag & ICANON && when != TCSAFLUSH;
-  if (returns || given->c_lflag & PENDIN) pty->settings.c_lflag |= APPLE(PENDIN);
+  if (returns || gave_pendin) pty->settings.c_lflag |= APPLE(PENDIN);
   return 0;
 }
