@@ -86,10 +86,11 @@ Deno.test(
       await until(user.screen, answer);
     }
     await first.unplug();
-    await until(user.screen, "is disconnected");
+    let notices = await until(user.screen, "is disconnected");
     await user.screen.write(`dropped${MENU}b`);
-    await until(user.screen, "Keys are dropped while the port is not connected");
-    await until(user.screen, "it is not connected");
+    notices += await until(user.screen, "it is not connected");
+    // The stalled keys are the first to be dropped, which may be said before the unplug is.
+    assertStringIncludes(notices, "Keys are dropped while the port is not connected");
     await using second = place.plug();
     await until(user.screen, "is back\r\n");
     assertEquals(tcgetattr(second.slave).ospeed, 57600);

@@ -15,21 +15,21 @@ function restore(): void {
   Reflect.deleteProperty(performance, "now");
 }
 
-/** Streams `DATA` and hangs up. Timers move on by 1 ms after each of the first `ticks` pieces. */
-async function receive(ticks: number): Promise<Uint8Array> {
+/** Streams `DATA` and hangs up. Timers move on by 1 ms after each piece that `ticksAt` picks. */
+async function receive(ticksAt: (piece: number) => boolean): Promise<Uint8Array> {
   await using pty = rawPty();
-  const reader = pty.slave.readable.getReader(), received: number[] = [];
+  const received: number[] = [];
   let now = performance.now();
   const stream = async () => {
     for (let at = 0; at < DATA.length; at += FIFO_BYTES) {
-      const chunk = reader.read();
+      const piece = pty.slave.readExactly(FIFO_BYTES);
       now += FIFO_MS;
       await pty.master.write(DATA.subarray(at, at + FIFO_BYTES));
-      if (ticks-- > 0) mock.timers.tick(1);
-      received.push(...(await chunk).value!);
+      if (ticksAt(at / FIFO_BYTES)) mock.timers.tick(1);
+      received.push(...await piece);
     }
     await pty.master.close();
-    assertEquals((await reader.read()).done, true);
+    assertEquals(await pty.slave.read(new Uint8Array(1)), null);
   };
   const mocked = async () => {
     // This lets `within` set its deadline with a real timer.
@@ -43,12 +43,12 @@ async function receive(ticks: number): Promise<Uint8Array> {
 }
 
 Deno.test(
-  needs("a stream goes on under mock.timers.tick(1), and so does the next", mocks),
+  needs("a stream goes on after a mock.timers.tick(1), and so does the next", mocks),
   async () => {
-    for (let i = 0; i < 2; i++) assertEquals(await receive(Infinity), DATA);
+    for (let i = 0; i < 2; i++) assertEquals(await receive((piece) => piece === 100), DATA);
   },
 );
 
 Deno.test(needs("a stream's tail is read before a hang-up, with no timer", mocks), async () => {
-  assertEquals(await receive(190), DATA);
+  assertEquals(await receive((piece) => piece < 190), DATA);
 });
