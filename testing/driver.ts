@@ -63,10 +63,12 @@ export class SimulatedDriver implements Driver {
 
   readonly settings = {
     get: (fd: number): Termios | number => {
-      const t = settings.get(fd);
+      // macOS still gives the settings of a pty that has hung up.
+      const t = this.isPlugged ? settings.get(fd) : UNPLUGGED;
       return typeof t === "number" ? t : { ...t, cflag: t.cflag & ~FRAMING | this.#framing };
     },
     set: (fd: number, when: number, t: Termios): number => {
+      if (!this.isPlugged) return UNPLUGGED;
       const result = settings.set(fd, when, { ...t, cflag: t.cflag & ~FRAMING | CS8 });
       if (result < 0) return result;
       this.#framing = t.cflag & FRAMING;

@@ -17,7 +17,8 @@ export interface SimulatedPort extends AsyncDisposable {
   readonly settings: SerialSettings;
   /**
    * Drives the program's modem inputs. One that is omitted stays as it is. At first only CTS is on.
-   * Under hardware flow control, the program's writes wait while it is off.
+   * Under hardware flow control, the program's writes wait while it is off, and its close gives
+   * them two seconds, as on any pty.
    *
    * @throws {TypeError} For an unknown line, or a level that is no boolean.
    * @throws {Deno.errors.BadResource} After `close`.
