@@ -3,7 +3,7 @@
 import { target } from "../platform/mod.ts";
 import { close, open, read } from "./descriptors.ts";
 import { libc, retry } from "./libc.ts";
-import { copyCString, fromCString, pathBuffer, toCString } from "./memory.ts";
+import { copyCString, fromCString, pathBuffer, toCString, toSharedCString } from "./memory.ts";
 
 const { O_CLOEXEC, O_NONBLOCK, O_RDONLY, X_OK } = target.system;
 
@@ -33,7 +33,7 @@ export function inNaturalOrder(names: string[]): string[] {
 
 /** A path with every link resolved, if it exists. */
 export function realPath(path: string): string | undefined {
-  return libc().realpath(toCString(path), pathBuffer) ? fromCString(pathBuffer) : undefined;
+  return libc().realpath(toSharedCString(path), pathBuffer) ? fromCString(pathBuffer) : undefined;
 }
 
 /** The text of a file of up to one page, such as an attribute in sysfs, or minus errno. */
@@ -49,6 +49,6 @@ export function readSmallFile(path: string): string | number {
 
 /** 0 if we may run this file or enter this folder, or minus errno. */
 export function checkExecutable(path: string): number {
-  const name = toCString(path);
+  const name = toSharedCString(path);
   return retry((c) => c.access(name, X_OK));
 }

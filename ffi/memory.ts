@@ -47,6 +47,14 @@ export function toCString(text: string): Uint8Array<ArrayBuffer> {
   return (encoder ??= new TextEncoder()).encode(`${text}\0`);
 }
 
+const argumentBuffer = new Uint8Array(256);
+
+/** As `toCString`, in a buffer that the next call overwrites. Making one costs as much as `access`. */
+export function toSharedCString(text: string): Uint8Array<ArrayBuffer> {
+  const { read } = (encoder ??= new TextEncoder()).encodeInto(`${text}\0`, argumentBuffer);
+  return read > text.length ? argumentBuffer : toCString(text);
+}
+
 /** The text up to the first NUL. */
 export function fromCString(bytes: Uint8Array): string {
   return (decoder ??= new TextDecoder()).decode(bytes.subarray(0, bytes.indexOf(0)));

@@ -5,23 +5,24 @@ import type { Launch, ProcessBackend } from "./backend/process.ts";
 import { darwinProcess } from "./darwin/process.ts";
 import { libc, retry } from "./libc.ts";
 import { linuxProcess } from "./linux/process.ts";
-import { type CString, INT, POINTER_SIZE, Struct, toCString } from "./memory.ts";
+import { type CString, INT, POINTER_SIZE, Struct, toCString, toSharedCString } from "./memory.ts";
 
 export const processes: ProcessBackend = forHost({ linux: linuxProcess, darwin: darwinProcess });
+
+// Each call fills these anew.
+const attributes = new Struct(target.structs.spawnAttributes).bytes;
+const actions = new Struct(target.structs.spawnActions).bytes;
+const all = new Struct(target.structs.sigset).bytes, none = new Struct(target.structs.sigset).bytes;
+const pid = new Struct(INT), status = new Struct(INT);
 
 /** Starts a session leader with default signals and only its terminal open. Its pid, or -errno. */
 export function spawnOnTerminal(launch: Launch): number {
   const c = libc();
-  const { structs, system } = target;
+  const { system } = target;
   const chdir = c.posix_spawn_file_actions_addchdir_np;
   if (launch.cwd !== undefined && !chdir) return -target.errno.ENOSYS;
 
   const { file, argv, env } = processes.attach(launch);
-  const attributes = new Struct(structs.spawnAttributes).bytes;
-  const actions = new Struct(structs.spawnActions).bytes;
-  const all = new Struct(structs.sigset).bytes, none = new Struct(structs.sigset).bytes;
-  const pid = new Struct(INT);
-  const terminal = toCString(launch.terminal);
   const flags = system.POSIX_SPAWN_SETSID | system.POSIX_SPAWN_SETSIGDEF |
     system.POSIX_SPAWN_SETSIGMASK | processes.spawnFlags;
   const openFlags = system.O_RDWR | processes.openFlags;
@@ -41,14 +42,20 @@ export function spawnOnTerminal(launch: Launch): number {
   const error = c.posix_spawnattr_setflags(attributes, flags) ||
     c.posix_spawnattr_setsigdefault(attributes, all) ||
     c.posix_spawnattr_setsigmask(attributes, none) ||
-    c.posix_spawn_file_actions_addopen(actions, 0, terminal, openFlags, 0) ||
+    c.posix_spawn_file_actions_addopen(
+      actions,
+      0,
+      toSharedCString(launch.terminal),
+      openFlags,
+      0,
+    ) ||
     c.posix_spawn_file_actions_adddup2(actions, 0, 1) ||
     c.posix_spawn_file_actions_adddup2(actions, 0, 2) ||
     closeOthers() ||
     (launch.cwd === undefined ? 0 : chdir!(actions, toCString(launch.cwd))) ||
     c.posix_spawn(
       pid.bytes,
-      toCString(file),
+      toSharedCString(file),
       actions,
       attributes,
       stringList(argv.map(toCString)),
@@ -61,7 +68,6 @@ export function spawnOnTerminal(launch: Launch): number {
 
 /** Reaps a child that has ended. `undefined` while it runs, and minus errno on failure. */
 export function reap(pid: number): { code: number; signal: number } | number | undefined {
-  const status = new Struct(INT);
   const result = retry((c) => c.waitpid(pid, status.bytes, target.system.WNOHANG));
   if (result <= 0) return result || undefined;
   // WEXITSTATUS and WTERMSIG, which are the same macros on both systems.

@@ -1,8 +1,8 @@
 // A child's environment: ours, corrected for the child's terminal and folder, then the `env` option.
 
-import { type Environment, environment } from "../ffi/environment.ts";
+import { environment, type Variable } from "../ffi/environment.ts";
 import { realPath } from "../ffi/files.ts";
-import { toCString } from "../ffi/memory.ts";
+import { type CString, toCString } from "../ffi/memory.ts";
 import { checkCString, escapeControls, wrongType } from "../posix/check.ts";
 
 /** The `env` option. An `undefined` value removes a name. */
@@ -16,6 +16,9 @@ const WINDOW_VARIABLES =
 
 /** These hold the path of our terminal. gpg would ask for a passphrase there. */
 const TERMINAL_PATHS = ["GPG_TTY", "SSH_TTY", "TTY"];
+
+/** The variables that a child does not simply inherit, and PATH, whose value is needed. */
+const SPECIAL = RegExp(`^(?:${[...WINDOW_VARIABLES, ...TERMINAL_PATHS].join("|")}|TERM|PWD|PATH)=`);
 
 /** For a service or a CI job, which has no TERM. Full-screen programs do not run without one. */
 const DEFAULT_TERM = "xterm";
@@ -36,21 +39,39 @@ export function checkChanges(action: string, changes: Changes): void {
 export function childEnvironment(
   terminal: string,
   { cwd = ".", env = {}, clearEnv }: { cwd?: string; env?: Changes; clearEnv?: boolean },
-): Environment {
-  const variables: Environment = clearEnv ? new Map() : environment();
-  if ([...variables.keys()].some((name) => !Object.hasOwn(env, name))) {
-    for (const name of WINDOW_VARIABLES) variables.delete(name);
-    for (const name of TERMINAL_PATHS) if (variables.has(name)) set(variables, name, terminal);
-    if (!variables.get("TERM")?.value) set(variables, "TERM", DEFAULT_TERM);
-    set(variables, "PWD", nameOfFolder(cwd, variables.get("PWD")?.value));
+): { entries: CString[]; path: string | undefined } {
+  const entries: CString[] = [];
+  const special = new Map<string, Variable>();
+  const changed = Object.keys(env).map((name) => `${name}=`);
+  for (const variable of clearEnv ? [] : environment()) {
+    const { text } = variable;
+    if (changed.length > 0 && changed.some((start) => text.startsWith(start))) continue;
+    if (!SPECIAL.test(text)) entries.push(variable.entry);
+    else {
+      const name = text.slice(0, text.indexOf("="));
+      if (!special.has(name)) special.set(name, variable);
+    }
   }
-  for (const [name, value] of Object.entries(env)) set(variables, name, value);
-  return variables;
-}
-
-function set(variables: Environment, name: string, value: string | undefined): void {
-  if (value === undefined) variables.delete(name);
-  else variables.set(name, { value, entry: toCString(`${name}=${value}`) });
+  const valueOf = (name: string): string | undefined =>
+    special.get(name)?.text.slice(name.length + 1);
+  const set = (name: string, value: string | undefined): void => {
+    if (value === undefined) special.delete(name);
+    else if (value !== valueOf(name)) {
+      const text = `${name}=${value}`;
+      special.set(name, { text, entry: toCString(text) });
+    }
+  };
+  if (entries.length + special.size > 0) {
+    for (const name of special.keys()) {
+      if (WINDOW_VARIABLES.includes(name)) special.delete(name);
+      if (TERMINAL_PATHS.includes(name)) set(name, terminal);
+    }
+    set("TERM", valueOf("TERM") || DEFAULT_TERM);
+    set("PWD", nameOfFolder(cwd, valueOf("PWD")));
+  }
+  for (const [name, value] of Object.entries(env)) set(name, value);
+  for (const { entry } of special.values()) entries.push(entry);
+  return { entries, path: valueOf("PATH") };
 }
 
 /** A folder's absolute path. As in a shell, the links that led there stay in it. */

@@ -38,10 +38,10 @@ export function checkProgram(action: string, { command, args, cwd, env, clearEnv
 /** Starts a checked program on a terminal, and gives its pid. */
 export function launch(action: string, program: Program, terminal: string): number {
   const { command, args, cwd } = program;
-  const variables = childEnvironment(terminal, program);
-  const file = findProgram(action, command, variables.get("PATH")?.value ?? DEFAULT_PATH, cwd);
+  const { entries, path = DEFAULT_PATH } = childEnvironment(terminal, program);
+  const file = findProgram(action, command, path, cwd);
   checkMayRun(action, seenFrom(cwd, file));
-  const place = { env: Array.from(variables.values(), ({ entry }) => entry), cwd, terminal };
+  const place = { env: entries, cwd, terminal };
   let result = spawnOnTerminal({ file, argv: [command, ...args], ...place });
   // As execvp does with a script that has no #! line.
   if (result === -ENOEXEC && isText(seenFrom(cwd, file))) {
@@ -59,9 +59,9 @@ export function launch(action: string, program: Program, terminal: string): numb
 
 /** Obeys `--deny-run`, which can give the file's name or path, or those of a link's target. */
 function checkMayRun(action: string, path: string): void {
-  for (const command of new Set([path, realPath(path) ?? path])) {
-    checkNotDenied(action, { name: "run", command });
-  }
+  checkNotDenied(action, { name: "run", command: path });
+  const real = realPath(path) ?? path;
+  if (real !== path) checkNotDenied(action, { name: "run", command: real });
 }
 
 /** A shell's own test: a binary file has a NUL in its first line. */

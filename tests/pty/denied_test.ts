@@ -3,6 +3,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
+import { linux, needs } from "../support/needs.ts";
 
 const SCRIPT = new URL("fixtures/run_each.ts", import.meta.url);
 
@@ -38,6 +39,7 @@ Deno.test("--deny-run of a name or a path stops that program, however it is spel
   assertEquals(await outcomes((folder) => `--deny-run=${folder}/tool`), expected);
 });
 
-Deno.test("--deny-run of the shell stops a script that has no #! line", async () => {
+// On macOS it is `env` that finds such a script to be no program, and gives it to the shell.
+Deno.test(needs("--deny-run of the shell stops a script that has no #! line", linux), async () => {
   assertEquals(await outcomes(() => "--deny-run=/bin/sh"), [...Array(4).fill("ran"), "denied"]);
 });
