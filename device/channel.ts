@@ -12,16 +12,10 @@ import { Input } from "./input.ts";
 import { DELIVERED, Output, STALL_MS } from "./output.ts";
 import { release } from "./poller.ts";
 import { type AttachedDevice, type Terminal, terminalOf } from "./terminal.ts";
-import { addReader } from "./terminal_input.ts";
 import type { Wait } from "./wait.ts";
 
 /** How long to wait for the `close` system call, after output has already stalled. */
 const STALLED_CLOSE_MS = 200;
-
-const open = new Set<Channel>();
-
-/** Every channel of this copy of the library that is not yet closed. */
-export const openChannels: ReadonlySet<Channel> = open;
 
 /** A channel on the terminal of a descriptor that stays the caller's. */
 export function channelOn(action: string, original: number): Channel {
@@ -46,7 +40,6 @@ export class Channel implements Endpoint, AttachedDevice {
   describeDamage: (() => string) | undefined;
   readonly #beforeClose: (() => void) | undefined;
   readonly #detach: () => void;
-  readonly #forgetReader: (() => void) | undefined;
   readonly #forgetCleanup: () => void;
   #closing: Promise<void> | undefined;
 
@@ -62,45 +55,20 @@ export class Channel implements Endpoint, AttachedDevice {
     this.output = new Output(this);
     this.#beforeClose = beforeClose;
     this.#detach = this.terminal.attach(this);
-    this.#forgetReader = this.isMaster ? undefined : addReader(this);
     this.#forgetCleanup = onRuntimeEnd({ release: () => this.#release() });
-    open.add(this);
   }
 
   get isOpen(): boolean {
     return this.#closing === undefined;
   }
 
-  get unwritten(): number {
-    return this.output.unwritten;
-  }
-
   checkOpen(action: string): void {
     if (this.#closing) throw closedError(action);
   }
 
-  pump(): void {
-    if (!this.isMaster) this.output.queue.retry();
-    else if (this.isOpen) this.input.absorb();
-  }
-
-  dropOutput(): void {
-    // Whoever did not await such a write is not to die of it.
-    this.output.queue.markHandled();
-    this.output.discard();
-  }
-
-  pause(): () => void {
-    return this.input.pause();
-  }
-
-  dropInput(): void {
-    this.input.discard();
-  }
-
   /** Undoes what a child that was given the descriptor may have done to its flags. */
   reclaim(): void {
-    if (this.kind !== "inherited") makePrivate(this.fd);
+    if (this.isOpen && this.kind !== "inherited") makePrivate(this.fd);
   }
 
   /** Only the first call can reject. A later one waits for it. */
@@ -110,12 +78,10 @@ export class Channel implements Endpoint, AttachedDevice {
 
   async #close(wait: Wait | undefined): Promise<void> {
     const { fd } = this;
-    open.delete(this);
-    this.input.close();
+    this.input.queue.rejectAll();
     const { stalled, error } = this.output.isUnused ? DELIVERED : await this.output.finish(wait);
     const released = release(fd);
     if (released) await released;
-    this.#forgetReader?.();
     try {
       this.#detach();
     } finally {

@@ -9,10 +9,10 @@ import { terminalError } from "../posix/errors.ts";
 import { Channel } from "./channel.ts";
 import { decodeUtf8, type Delimiter, searchFor } from "./delimiter.ts";
 import { readableBytes } from "./endpoint.ts";
-import { STALL_MS } from "./output.ts";
 import { rejectingOnThrow } from "./queue.ts";
+import * as reads from "./reads.ts";
 import { createReadable, createWritable } from "./streams.ts";
-import { checkMilliseconds, checkWait, isTimeout, type Wait, whileProgressing } from "./wait.ts";
+import { checkMilliseconds, checkWait, isTimeout, type Wait } from "./wait.ts";
 
 /** Limits on a read whose length is not known beforehand. */
 export interface FrameWait extends Wait {
@@ -115,7 +115,7 @@ export class Device implements AsyncDisposable {
     const action = "read";
     const { input } = this.#use(action, wait);
     checkBytes(action, "buffer", buffer);
-    return await input.queue.run(action, input.read(action, buffer), wait);
+    return await input.queue.run(action, reads.readInto(action, input, buffer), wait);
   }
 
   /**
@@ -135,8 +135,9 @@ export class Device implements AsyncDisposable {
     const action = "read";
     const { input } = this.#use(action, wait);
     checkInteger(action, "count", count, 0, MAX_COUNT);
-    const explain = (): string => input.explainCount(count);
-    return await input.queue.run(action, input.readExactly(action, count), wait, { explain });
+    const explain = (): string => reads.explainCount(input, count);
+    const steps = reads.readExactly(action, input, count);
+    return await input.queue.run(action, steps, wait, { explain });
   }
 
   /**
@@ -154,11 +155,7 @@ export class Device implements AsyncDisposable {
    * ```
    */
   async readUntil(end: Delimiter, wait?: FrameWait): Promise<Uint8Array<ArrayBuffer>> {
-    const action = "read";
-    const { input } = this.#use(action, wait);
-    const search = searchFor(action, end);
-    const steps = input.readUntil(action, search, limitOf(action, wait));
-    return await input.queue.run(action, steps, wait, { explain: () => input.explain(search) });
+    return await this.#readUntil(end, wait);
   }
 
   /**
@@ -177,15 +174,9 @@ export class Device implements AsyncDisposable {
    * ```
    */
   async readLine(wait?: FrameWait & { end?: string }): Promise<string> {
-    const action = "read";
-    const { input } = this.#use(action, wait);
     const { end = "\n" } = wait ?? {};
-    checkType(action, "end", end, "string");
-    const search = searchFor(action, end);
-    const steps = input.readUntil(action, search, limitOf(action, wait));
-    const explain = (): string => input.explain(search);
-    const line = await input.queue.run(action, steps, wait, { explain });
-    const text = decodeUtf8(line);
+    checkType("read", "end", end, "string");
+    const text = decodeUtf8(await this.#readUntil(end, wait));
     let length = text.length - end.length;
     while (wait?.end === undefined && text[length - 1] === "\r") length--;
     return text.slice(0, length);
@@ -208,7 +199,7 @@ export class Device implements AsyncDisposable {
     const action = "read";
     const { input } = this.#use(action, wait);
     checkMilliseconds(action, "gap", gap);
-    const steps = input.readUntilIdle(action, gap, limitOf(action, wait));
+    const steps = reads.readUntilIdle(action, input, gap, limitOf(action, wait));
     return await input.queue.run(action, steps, wait);
   }
 
@@ -226,7 +217,7 @@ export class Device implements AsyncDisposable {
     const action = "poll";
     const { input } = this.#use(action, wait);
     try {
-      return await input.queue.run(action, input.poll(action), wait);
+      return await input.queue.run(action, reads.poll(action, input), wait);
     } catch (error) {
       if (isTimeout(error, wait?.signal)) return false;
       throw error;
@@ -250,7 +241,10 @@ export class Device implements AsyncDisposable {
     const { input, output } = channel;
     const unread = readableBytes(channel);
     if (unread < 0) throw terminalError(action, "ioctl", unread, channel);
-    return { input: unread + input.buffered, output: output.unsent(action) + output.unwritten };
+    return {
+      input: unread + input.buffer.length,
+      output: output.unsent(action) + output.unwritten,
+    };
   }
 
   /**
@@ -289,7 +283,7 @@ export class Device implements AsyncDisposable {
       const action = "write";
       const { input, output } = this.#use(action, wait);
       const bytes = toBytes(action, "data", data);
-      input.expectReply();
+      input.expectsBytes = true;
       return output.write(action, bytes, wait);
     });
   }
@@ -314,16 +308,13 @@ export class Device implements AsyncDisposable {
     const bytes = toBytes(action, "data", data);
     let ms = MIN_RETRY_MS, lastLeft = 0;
     const pause = (): void => {
-      // This thread may be the one that reads the pty's master, and `pump` does that.
-      terminal.pump();
+      terminal.pushWrites();
       const left = terminal.unwritten + output.unwritten;
       ms = left === lastLeft ? Math.min(2 * ms, MAX_RETRY_MS) : MIN_RETRY_MS;
       lastLeft = left;
       nap(ms);
     };
-    // First the writes of all devices on this terminal, or their bytes would mix with these.
-    for (const _ of whileProgressing(() => terminal.unwritten, STALL_MS)) pause();
-    input.expectReply();
+    input.expectsBytes = true;
     output.write(action, bytes, undefined).catch(() => {});
     try {
       output.queue.finishSync(pause);
@@ -407,7 +398,7 @@ export class Device implements AsyncDisposable {
     checkWord(action, "queue", queue, Object.keys(QUEUES));
     tcflush(fd, (kind === "master" && settings.masterActsOnSlave ? SWAPPED : QUEUES)[queue]);
     if (queue !== "output") input.discard();
-    if (queue !== "input") output.discard();
+    if (queue !== "input") output.discard("the output was discarded");
   }
 
   /**
@@ -442,6 +433,15 @@ export class Device implements AsyncDisposable {
 
   get #descriptor(): number {
     return this.#channel.isOpen ? this.#channel.fd : CLOSED;
+  }
+
+  #readUntil(end: Delimiter, wait: FrameWait | undefined): Promise<Uint8Array<ArrayBuffer>> {
+    const action = "read";
+    const { input } = this.#use(action, wait);
+    const search = searchFor(action, end);
+    const steps = reads.readUntil(action, input, search, limitOf(action, wait));
+    const explain = (): string => reads.explainSearch(input, search);
+    return input.queue.run(action, steps, wait, { explain });
   }
 
   #use(action: string, wait?: Wait): Channel {

@@ -18,6 +18,7 @@ export interface Endpoint {
    */
   readonly kind: "terminal" | "inherited" | "master" | "port";
   readonly terminal: Terminal;
+  readonly isOpen: boolean;
   /** Whether others have the descriptor, and so may have cleared O_NONBLOCK. Children do that. */
   readonly mayBlock: boolean;
   /** Words about the damaged bytes that a port's driver has counted, for a read that times out. */
@@ -27,11 +28,6 @@ export interface Endpoint {
 /** The count of bytes that the system has for a read, or minus errno. */
 export function readableBytes({ fd, kind }: Endpoint): number {
   return kind === "master" && settings.masterActsOnSlave ? unsentBytes(fd) : unreadBytes(fd);
-}
-
-export function isCanonical(fd: number): boolean {
-  const t = settings.get(fd);
-  return typeof t !== "number" && (t.lflag & target.lflag.ICANON) !== 0;
 }
 
 /** Makes a descriptor non-blocking. If it was not, returns a function that restores its flags. */

@@ -8,8 +8,9 @@ import { target } from "../platform/mod.ts";
 import { getAttributes } from "../posix/attributes.ts";
 import { callError, DisconnectedError, nameOf, terminalError } from "../posix/errors.ts";
 import { settlesWithin } from "../runtime/event_loop.ts";
+import { haltIfRescuing } from "../runtime/rescue_flag.ts";
 import { type Endpoint, Spinner, unblock, WOULD_BLOCK } from "./endpoint.ts";
-import { CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
+import { after, CallQueue, MORE, PARKED, READY, type Steps } from "./queue.ts";
 import { isTimeout, type Wait, whileProgressing } from "./wait.ts";
 
 const { TCOFLUSH } = target.other;
@@ -18,7 +19,7 @@ const CLOSE = "close";
 /** How long a close waits for a pty or the user's terminal that takes nothing. */
 export const STALL_MS = 2000;
 /** The same for a real port. It is Linux's own `closing_wait`. */
-const PORT_STALL_MS = 30_000;
+export const PORT_STALL_MS = 30_000;
 
 /** The longest pause between two checks of the driver's queue. */
 const POLL_MS = 50;
@@ -43,7 +44,9 @@ export class Output {
   readonly #spinner = new Spinner();
   #written = 0;
   #unwritten = 0;
-  #discards = 0;
+  #ticket = Infinity;
+  /** Writes with an earlier ticket fail, for this reason. */
+  #discard = { ticket: 0, why: "" };
   /** Set while a `tcdrain` runs on another thread. Later drains wait for it. */
   #isInTcdrain = false;
   /** Whether nothing has been written since the last drain or discard. */
@@ -66,10 +69,26 @@ export class Output {
     return this.#unwritten;
   }
 
+  /** The ticket of the write that is under way, or `Infinity`. */
+  get ticket(): number {
+    return this.#ticket;
+  }
+
   write(action: string, bytes: Uint8Array, wait: Wait | undefined): Promise<number> {
-    const job = { left: bytes.length, onEnd: (): void => void (this.#unwritten -= job.left) };
+    const onEnd = (): void => {
+      this.#unwritten -= job.left;
+      if (this.#unwritten === 0) this.#holdTicket(Infinity);
+    };
+    const job = { left: bytes.length, ticket: this.#endpoint.terminal.takeTicket(), onEnd };
     this.#unwritten += job.left;
-    return this.queue.run(action, this.#write(action, bytes, job, this.#discards), wait, job);
+    return this.queue.run(action, this.#write(action, bytes, job), wait, job);
+  }
+
+  /** Lets the writes of the terminal's other devices go on, as far as they came before this one. */
+  #holdTicket(ticket: number): void {
+    const { terminal } = this.#endpoint;
+    this.#ticket = ticket;
+    if (terminal.slaves.length > 1) terminal.retryWrites();
   }
 
   /** The count of bytes that the system has yet to send. */
@@ -93,8 +112,8 @@ export class Output {
   }
 
   /** Makes every write that has been asked for so far fail. */
-  discard(): void {
-    this.#discards++;
+  discard(why: string): void {
+    this.#discard = { ticket: this.#endpoint.terminal.takeTicket(), why };
     this.#isDrained = true;
     this.#discardedAt = this.#written;
     this.queue.retry();
@@ -107,13 +126,14 @@ export class Output {
    */
   *drain(action: string, isClosing: boolean = false): Steps<void> {
     const { fd, path, kind } = this.#endpoint;
+    this.#holdTicket(Infinity);
     while (this.#isInTcdrain) yield PARKED;
     if (kind === "master" || (!isClosing && settings.awaitsMaster?.(fd))) return;
     while (true) {
       const unsent = this.unsent(action);
       if (unsent === 0 && (yield* this.#isHardwareEmpty())) break;
       const ms = 1000 * BITS_PER_BYTE * (unsent + 1) / getAttributes(action, fd, path).ospeed;
-      yield { kind: "time", until: performance.now() + Math.min(ms, POLL_MS) };
+      yield after(Math.min(ms, POLL_MS));
     }
     this.#isDrained = true;
   }
@@ -184,19 +204,20 @@ export class Output {
     return this.#written === 0 && this.queue.isIdle;
   }
 
-  *#write(
-    action: string,
-    bytes: Uint8Array,
-    job: { left: number },
-    discards: number,
-  ): Steps<number> {
+  *#write(action: string, bytes: Uint8Array, job: { left: number; ticket: number }): Steps<number> {
     const endpoint = this.#endpoint;
     const { fd } = endpoint, total = job.left;
+    if (total > 0) this.#holdTicket(job.ticket);
     for (let sent = 0; sent < total;) {
-      if (discards !== this.#discards) {
-        const why = `the output was discarded; ${notSent(job.left)}`;
+      if (job.ticket < this.#discard.ticket) {
+        const why = `${this.#discard.why}; ${notSent(job.left)}`;
         throw new DOMException(`Cannot ${action}: ${why}`, "AbortError");
       }
+      if (endpoint.kind !== "master" && endpoint.terminal.hasWriteBefore(job.ticket)) {
+        yield after(POLL_MS);
+        continue;
+      }
+      haltIfRescuing();
       if (bytes.length < total) throw new TypeError(`Cannot ${action}: the data was transferred`);
       // On Linux a master goes on taking bytes that nobody is left to read.
       if (endpoint.kind === "master" && settings.hasHungUp(fd)) {
@@ -244,7 +265,7 @@ export class Output {
   }
 }
 
-function notSent(count: number): string {
+export function notSent(count: number): string {
   if (count === 0) return "the last bytes may not have left the hardware";
   return count === 1 ? "1 byte was not sent" : `${count} bytes were not sent`;
 }

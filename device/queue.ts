@@ -28,6 +28,10 @@ export const PARKED: Pause = { kind: "parked" };
 export const MORE: Pause = { kind: "more" };
 export const RECHECK: Pause = { kind: "recheck" };
 
+export function after(ms: number): Pause {
+  return { kind: "time", until: performance.now() + ms };
+}
+
 export interface CallOptions {
   /** Whether it goes ahead of all calls that are not urgent, even one that has started. */
   readonly isUrgent?: boolean;

@@ -10,8 +10,10 @@ export class ReadBuffer {
   #start = 0;
   #end = 0;
 
-  /** Goes up at `prepend` and `clear`, which tells a search in progress to start again. */
+  /** Goes up at every change but an addition, which tells a search in progress to start again. */
   version: number = 0;
+  /** When bytes were last added, by `performance.now()`. */
+  lastArrival: number = 0;
 
   get length(): number {
     return this.#end - this.#start;
@@ -30,6 +32,12 @@ export class ReadBuffer {
 
   grow(count: number): void {
     this.#end += count;
+    this.lastArrival = performance.now();
+  }
+
+  /** Moves all the bytes of another buffer to the end of this one. */
+  takeFrom(other: ReadBuffer): void {
+    if (other.length > 0) this.grow(other.takeInto(this.room(other.length)));
   }
 
   /** Removes the first bytes, and returns a copy of them. */
@@ -53,6 +61,7 @@ export class ReadBuffer {
     if (own.length > this.#start) this.#rearrange(own.length + (this.length >> 1), 0);
     this.#start -= own.length;
     this.#storage.set(own, this.#start);
+    this.lastArrival = performance.now();
     this.version++;
   }
 
@@ -63,13 +72,12 @@ export class ReadBuffer {
     this.version++;
   }
 
-  /** Removes all the bytes, and returns them if there were any. */
-  clear(): Uint8Array | undefined {
-    this.version++;
-    return this.length > 0 ? this.take(this.length) : undefined;
+  clear(): void {
+    this.#drop(this.length);
   }
 
   #drop(count: number): void {
+    this.version++;
     this.#start += count;
     if (this.#start < this.#end) return;
     this.#start = this.#end = 0;

@@ -2,16 +2,16 @@
 
 import { DisconnectedError } from "../posix/errors.ts";
 import type { Channel } from "./channel.ts";
-import type { Input } from "./input.ts";
-import type { Steps } from "./queue.ts";
+import type { Pause, Steps } from "./queue.ts";
+import { takeChunk } from "./reads.ts";
 import type { Wait } from "./wait.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** For a stream that ends before its device does. Piping into a second stream would be slower. */
 interface Variant {
-  /** Takes the place of the input's `pass`. */
-  readonly pass: Input["pass"];
+  /** Takes the place of `takeChunk`. */
+  takeChunk(): Bytes | null | Pause;
   /** Whether closing the device ends the stream, where it would be an error. */
   readonly endsAtClose: boolean;
 }
@@ -26,15 +26,19 @@ export function createReadable(
   const origin = new Error();
   let steps: Steps<void> | undefined;
   const withdraw = (): void => steps && input.queue.withdraw(steps);
+  // Bytes are enqueued in the same step that reads them, so a cancel cannot lose any. None are read
+  // while the stream has no reader.
+  function* enqueueChunk(controller: ReadableStreamDefaultController<Bytes>): Steps<void> {
+    while (stream.locked) {
+      const got = variant ? variant.takeChunk() : takeChunk("read", input);
+      if (got instanceof Uint8Array) return controller.enqueue(got);
+      if (got === null) return onEnd(), controller.close();
+      yield got;
+    }
+  }
   const stream: ReadableStream<Bytes> = withReleaseHook({
     async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
-      // Bytes are enqueued in the same step that reads them, so a cancel cannot lose any. None are
-      // read while the stream has no reader.
-      steps = (variant ?? input).pass("read", () => stream.locked, (bytes) => {
-        if (bytes !== null) return controller.enqueue(bytes);
-        onEnd();
-        controller.close();
-      });
+      steps = enqueueChunk(controller);
       try {
         channel.checkOpen("read");
         await input.queue.run("read", steps);

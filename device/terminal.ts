@@ -1,80 +1,72 @@
-// A terminal, whichever descriptor leads to it, with the devices that this copy has open on it.
+// The one owner of a terminal, whichever descriptor leads to it: its devices and its modes, who may
+// read it, what was read ahead, and the order of its writes.
 
-import { nap } from "../ffi/libc.ts";
-import { ownGroup, sendSignal, setAction, SIGNALS } from "../ffi/signals.ts";
-import { isBackground, isControlling, settings } from "../ffi/system.ts";
-import { control } from "../ffi/termios.ts";
-import { target } from "../platform/mod.ts";
+import { isTerminal } from "../ffi/descriptors.ts";
+import { isControlling, settings } from "../ffi/system.ts";
+import { isWorker } from "../runtime/endings.ts";
+import { pauseNodeStdin } from "../runtime/node.ts";
+import { entries, share, shared, type SharedLoan, type SharedMode } from "../runtime/shared.ts";
+import { runAll } from "../runtime/steps.ts";
+import { ReadBuffer } from "./read_buffer.ts";
 
 /** An open device, as its terminal sees it. */
 export interface AttachedDevice {
   readonly fd: number;
-  readonly terminal: Terminal;
   readonly isMaster: boolean;
-  /** The count of bytes that writes have yet to give to the system. */
-  readonly unwritten: number;
-  /** Moves output on without waiting: a slave writes what is queued, and a master reads. */
-  pump(): void;
-  /** Fails the queued writes. */
-  dropOutput(): void;
-  /** Takes no input from the system until the returned function is called. */
-  pause(): () => void;
-  dropInput(): void;
+  readonly input: { readonly queue: Queue; readAvailable(): void; discard(): void };
+  readonly output: {
+    readonly queue: Queue;
+    readonly unwritten: number;
+    /** The ticket of the write that is under way, or `Infinity`. */
+    readonly ticket: number;
+    discard(why: string): void;
+  };
+  reclaim(): void;
+}
+
+interface Queue {
+  readonly isIdle: boolean;
+  readonly retry: () => void;
+  markHandled(): void;
+}
+
+export interface Loan {
+  /** Whether it has started, and every other reader is paused. */
+  isReady: boolean;
+  /** Ends it, or withdraws the request. A second call does nothing. */
+  end(): void;
 }
 
 const CONTROLLING = "controlling";
 
-/** How often a job in the background looks whether it has the terminal. `fg` sends it no signal. */
-export const FOREGROUND_POLL_MS = 50;
-
-/** The time that a shell gets to take the terminal back from a job that has ended. */
-const SHELL_MS = 20;
-
-const devices = new Set<AttachedDevice>();
-/** The callbacks of `onLastClose`, each with the device that it was set through. */
-const closeCallbacks = new Map<() => void, AttachedDevice>();
-let standardIds: string[] | undefined;
+/** None is ever removed: the system has a limited number of ids, and reuses them. */
+const terminals = new Map<string, Terminal>();
+let standardIds: (string | undefined)[] | undefined;
 
 export function terminalOf(fd: number): Terminal {
-  return new Terminal(idOf(fd));
+  return terminalById(idOf(fd));
+}
+
+export function terminalById(id: string): Terminal {
+  if (!standardIds) {
+    standardIds = [0, 1, 2].map((fd) => isTerminal(fd) ? idOf(fd) : undefined);
+    share({ kind: "observer", onLoans: (id) => terminals.get(id)?.followLoans() });
+  }
+  return terminals.get(id) ?? terminals.set(id, new Terminal(id)).get(id)!;
+}
+
+/** The user's terminals, and every other that has a mode. */
+export function terminalsInUse(): Terminal[] {
+  const ids = [terminalById(CONTROLLING).id, ...standardIds!.flatMap((id) => id ?? [])];
+  return [...new Set([...ids, ...entries("mode").map((mode) => mode.terminalId)])].map(
+    terminalById,
+  );
 }
 
 function idOf(fd: number): string {
   return isControlling(fd) ? CONTROLLING : settings.identityOf(fd) ?? `descriptor ${fd}`;
 }
 
-/**
- * As `isBackground`, but it first takes the terminal back from a process group that no longer
- * exists. `bash -i -c command` leaves one in the foreground, and our shell, which is still waiting
- * for us, never replaces it.
- */
-export function isLeftInBackground(fd: number): boolean {
-  if (!isBackground(fd)) return false;
-  const group = control("tcgetpgrp", fd);
-  if (sendSignal(-group, 0) !== -target.errno.ESRCH) return true;
-  nap(SHELL_MS);
-  if (control("tcgetpgrp", fd) === group) {
-    const putBack = setAction(SIGNALS.SIGTTOU, "ignore");
-    control("tcsetpgrp", fd, ownGroup());
-    putBack();
-  }
-  return isBackground(fd);
-}
-
-/** Runs every step even if one throws, and then throws the first error. */
-export function runAll(steps: readonly (() => void)[]): void {
-  const errors: unknown[] = [];
-  for (const step of steps) {
-    try {
-      step();
-    } catch (error) {
-      errors.push(error);
-    }
-  }
-  if (errors.length > 0) throw errors[0];
-}
-
-/** It holds no state of its own, so two objects with one `id` are the same terminal. */
 export class Terminal {
   /** The same for all its descriptors, a pty master's included, and in all copies of the library. */
   readonly id: string;
@@ -83,42 +75,43 @@ export class Terminal {
   readonly isStdin: boolean;
   /** Whether it is the user's: the controlling terminal, or that of a standard stream. */
   readonly isUsers: boolean;
+  /** What its devices have read ahead, for whichever reads next. Masters and ports keep their own. */
+  readonly readAhead: ReadBuffer = new ReadBuffer();
+  /** Its open devices, other than pty masters. */
+  slaves: readonly AttachedDevice[] = [];
+
+  /** Its open devices, each with the loans that had started when it was opened. */
+  readonly #devices = new Map<AttachedDevice, readonly SharedLoan[]>();
+  /** The callbacks of `onLastClose`, each with whether it was set through a master. */
+  readonly #closeCallbacks = new Map<() => void, boolean>();
+  /** The loans that have started, by any copy of the library. */
+  #loans: readonly SharedLoan[] = [];
+  #lastTicket = 0;
 
   constructor(id: string) {
-    standardIds ??= [0, 1, 2].map(idOf);
     this.id = id;
     this.isControlling = id === CONTROLLING;
-    this.isStdin = id === standardIds[0];
-    this.isUsers = this.isControlling || standardIds.includes(id);
+    this.isStdin = id === standardIds![0];
+    this.isUsers = this.isControlling || standardIds!.includes(id);
+    this.followLoans();
   }
 
-  /** Its open devices, other than pty masters. */
-  get slaves(): AttachedDevice[] {
-    return this.#devices(false);
-  }
-
-  /** The count of bytes that writes have yet to give to the system. */
-  get unwritten(): number {
-    return this.slaves.reduce((count, device) => count + device.unwritten, 0);
-  }
-
-  /** Moves queued output on, where the event loop cannot run. */
-  pump(): void {
-    for (const device of devices) if (device.terminal.id === this.id) device.pump();
-  }
-
-  dropOutput(): void {
-    for (const device of this.slaves) device.dropOutput();
+  /** Its modes, of all copies of the library, outermost first. */
+  get modes(): SharedMode[] {
+    return entries("mode").filter((mode) => mode.terminalId === this.id);
   }
 
   /** Takes note of an open device. Returns a function to call just before it is closed. */
   attach(device: AttachedDevice): () => void {
-    devices.add(device);
+    const { isMaster } = device;
+    this.#devices.set(device, this.#loans);
+    if (!isMaster) this.slaves = [...this.slaves, device];
     return (): void => {
-      devices.delete(device);
-      const due = [...closeCallbacks]
-        .filter(([, other]) => other.terminal.id === this.id && other.isMaster === device.isMaster);
-      if (due.length === 0 || this.#devices(device.isMaster).length > 0) return;
+      this.#devices.delete(device);
+      this.slaves = this.slaves.filter((other) => other !== device);
+      if (this.slaves.length === 0 && !this.isUsers) this.readAhead.clear();
+      if ([...this.#devices.keys()].some((other) => other.isMaster === isMaster)) return;
+      const due = [...this.#closeCallbacks].filter(([, side]) => side === isMaster);
       runAll(due.reverse().map(([callback]) => callback));
     };
   }
@@ -128,11 +121,105 @@ export class Terminal {
    * Returns a function that withdraws the callback.
    */
   onLastClose(fd: number, callback: () => void): () => void {
-    for (const device of devices) if (device.fd === fd) closeCallbacks.set(callback, device);
-    return (): void => void closeCallbacks.delete(callback);
+    for (const device of this.#devices.keys()) {
+      if (device.fd === fd) this.#closeCallbacks.set(callback, device.isMaster);
+    }
+    return (): void => void this.#closeCallbacks.delete(callback);
   }
 
-  #devices(isMaster: boolean): AttachedDevice[] {
-    return [...devices].filter((one) => one.terminal.id === this.id && one.isMaster === isMaster);
+  /**
+   * Pauses the terminal's readers, Node's stdin included: all but `borrower`, or without one, all
+   * that are open now. Loans start in order, and none while another has a borrower.
+   */
+  borrow(terms: { borrower?: AttachedDevice; takesScreen?: boolean }, onReady: () => void): Loan {
+    const notify = (): void => entries("observer").forEach((one) => one.onLoans?.(this.id));
+    const ready = (): void => void (loan.isReady = true, onReady());
+    let resumeStdin: (() => void) | undefined;
+    const entry: SharedLoan = {
+      ...terms,
+      kind: "loan",
+      terminalId: this.id,
+      hasStarted: false,
+      tryStart: (): void => {
+        const started = this.#findLoans().filter(({ hasStarted }) => hasStarted);
+        if (entry.hasStarted || started.some(({ borrower }) => borrower)) return;
+        if (terms.borrower && !this.mayRead(terms.borrower, started)) return;
+        entry.hasStarted = true;
+        notify();
+        if (this.isStdin && !isWorker()) resumeStdin = pauseNodeStdin(ready);
+        else ready();
+      },
+    };
+    const withdraw = share(entry);
+    const loan: Loan = {
+      isReady: false,
+      end: (): void => {
+        withdraw();
+        resumeStdin?.();
+        // The next loan first, so that no other reader gets a turn in between.
+        for (const next of this.#findLoans()) next.tryStart();
+        notify();
+      },
+    };
+    entry.tryStart();
+    return loan;
+  }
+
+  /** False while a loan pauses this device. */
+  mayRead(device: AttachedDevice, loans: readonly SharedLoan[] = this.#loans): boolean {
+    return loans.length === 0 || device.isMaster ||
+      loans.every((loan) =>
+        loan.borrower ? loan.borrower === device : this.#devices.get(device)?.includes(loan)
+      );
+  }
+
+  /** Whether a loan that came after this mode has taken the screen. */
+  isCovered(mode: SharedMode): boolean {
+    const loan = this.#loans.find(({ takesScreen }) => takesScreen);
+    return !!loan && [...shared()].find((entry) => entry === mode || entry === loan) === mode;
+  }
+
+  /** Takes note of the loans that have started, and lets the reads go on that may. */
+  followLoans(): void {
+    this.#loans = this.#findLoans().filter(({ hasStarted }) => hasStarted);
+    this.retryReads();
+  }
+
+  retryReads(): void {
+    for (const { input } of this.slaves) input.queue.retry();
+  }
+
+  /** Drops the input that the library has read ahead. */
+  discardInput(): void {
+    this.readAhead.clear();
+    for (const { input } of this.slaves) input.discard();
+  }
+
+  /** The count of bytes that writes have yet to give to the system. */
+  get unwritten(): number {
+    return this.slaves.reduce((count, { output }) => count + output.unwritten, 0);
+  }
+
+  /** A write's place in the order of all writes to this terminal. */
+  takeTicket(): number {
+    return ++this.#lastTicket;
+  }
+
+  hasWriteBefore(ticket: number): boolean {
+    return this.slaves.some(({ output }) => output.ticket < ticket);
+  }
+
+  retryWrites(): void {
+    for (const { output } of this.slaves) output.queue.retry();
+  }
+
+  /** Moves queued output on where the event loop cannot run, even if this thread has the master. */
+  pushWrites(): void {
+    for (const device of this.#devices.keys()) if (device.isMaster) device.input.readAvailable();
+    this.retryWrites();
+  }
+
+  #findLoans(): SharedLoan[] {
+    return entries("loan").filter((loan) => loan.terminalId === this.id);
   }
 }

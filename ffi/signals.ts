@@ -11,9 +11,17 @@ const { SIG_BLOCK, SIG_DFL, SIG_IGN, SIG_SETMASK } = target.system;
 export const SIGNALS: Readonly<Record<string, number>> = target.signals;
 
 export function isIgnored(signal: number): boolean {
+  return handlerOf(signal) === SIG_IGN;
+}
+
+export function hasDefaultAction(signal: number): boolean {
+  return handlerOf(signal) === SIG_DFL;
+}
+
+function handlerOf(signal: number): number {
   const current = new Struct(sigaction);
   libc().sigaction(signal, null, current.bytes);
-  return current.get(sigaction.sa_handler) === SIG_IGN;
+  return current.get(sigaction.sa_handler);
 }
 
 /** Gives a signal its default action or ignores it. Returns a function that undoes that. */

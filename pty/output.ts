@@ -3,7 +3,8 @@
 
 import type { Channel } from "../device/channel.ts";
 import type { Input } from "../device/input.ts";
-import { type Pause, READY, type Steps } from "../device/queue.ts";
+import { after, type Pause, READY } from "../device/queue.ts";
+import { takeChunk } from "../device/reads.ts";
 import { createReadable } from "../device/streams.ts";
 import type { Child } from "./child.ts";
 
@@ -23,45 +24,30 @@ export function outputOf(child: Child, master: Channel): () => ReadableStream<By
   const retry = (): void => master.isOpen ? input.queue.retry() : undefined;
   child.status.then(retry, retry);
 
-  function* pass(
-    action: string,
-    isWanted: () => boolean,
-    deliver: (bytes: Bytes | null) => void,
-  ): Steps<void> {
-    while (isWanted()) {
-      const got = attempt(action, input);
-      const isBytes = got instanceof Uint8Array;
-      // The end of input usually means that the child has exited, and looking now saves a wait.
-      // Then read again, since it may have opened its terminal and printed in between.
-      if (got === null && !child.hasEnded && child.tryReap()) continue;
-      if (child.hasEnded && (isBytes || got === null || got === READY)) {
-        isOver = true;
-        if (isBytes) deliver(withTheRest(action, input, got));
-        return deliver(null);
-      }
-      if (isBytes) return deliver(got);
-      yield got ?? { kind: "time", until: performance.now() + REOPEN_POLL_MS };
-    }
+  function takeOutput(): Bytes | null | Pause {
+    if (isOver) return null;
+    const got = takeChunk("read", input), isBytes = got instanceof Uint8Array;
+    // The end of input usually means that the child has exited, and looking now saves a wait.
+    // Then read again, since it may have opened its terminal and printed in between.
+    if (got === null && !child.hasEnded && child.tryReap()) return takeOutput();
+    isOver = child.hasEnded && (isBytes || got === null || got === READY);
+    if (isOver) return isBytes ? withTheRest(input, got) : null;
+    return got ?? after(REOPEN_POLL_MS);
   }
 
   const onEnd = (): void => {
     if (!isOver) stream = undefined;
   };
-  return () => stream ??= createReadable(master, onEnd, { pass, endsAtClose: true });
-}
-
-/** The bytes that have come, `null` at the end of input, or what to wait for. */
-function attempt(action: string, input: Input): Bytes | null | Pause {
-  let got: Bytes | null = null;
-  return input.pass(action, () => true, (bytes) => got = bytes).next().value ?? got;
+  return () =>
+    stream ??= createReadable(master, onEnd, { takeChunk: takeOutput, endsAtClose: true });
 }
 
 /** Adds all that the pty holds, in one go, so that a grandchild cannot keep the stream going. */
-function withTheRest(action: string, input: Input, first: Bytes): Bytes {
+function withTheRest(input: Input, first: Bytes): Bytes {
   const pieces = [first];
   let length = first.length;
   while (length - first.length < MAX_PTY_BYTES) {
-    const got = attempt(action, input);
+    const got = takeChunk("read", input);
     if (!(got instanceof Uint8Array)) break;
     pieces.push(got);
     length += got.length;

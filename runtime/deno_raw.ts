@@ -4,7 +4,8 @@
 // - The first `Deno.stdin.setRaw`, with either value, notes stdin's settings. An `atexit` function
 //   sets them again on descriptor 0, even at an ending that fires no event.
 // - `setRaw(true)` saves the settings that it finds, and `setRaw(false)` puts them back. With none
-//   saved it changes nothing. Node's `setRawMode` uses the same two.
+//   saved it changes nothing, so turning it off is how we ask whether it is on. Node's `setRawMode`
+//   uses the same two.
 //
 // Settings that are noted inside a mode would leave the terminal raw. So the first call is ours,
 // just before the first mode, which also makes Deno's `atexit` a last resort for that mode.
@@ -14,40 +15,46 @@ import { isBackground, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { isSame } from "../posix/attributes.ts";
-import { attempt, isWorker, onRuntimeEnd } from "./endings.ts";
-import { singleton } from "./shared.ts";
+import { isWorker, onRuntimeEnd } from "./endings.ts";
+import { attempt } from "./steps.ts";
 
 const { ECHO, ICANON, IEXTEN } = target.lflag;
 const { BRKINT, ICRNL, INPCK, ISTRIP, IXON } = target.iflag;
+const { TCSANOW } = target.other;
 
 /** What Deno will set at the exit, as far as we can tell, once we have called `setRaw`. */
 let noted: Termios | undefined;
 
-/** Call it in the foreground, just before a mode takes hold on stdin's terminal. */
-export function beforeStdinMode(): void {
-  if (!noted && !isWorker()) turnOff(settings.get(0))();
+/** The settings under Deno's raw mode, if it is on. Call it in the foreground. */
+export function askDenoRaw(current: Termios): Termios | undefined {
+  const under = turnOff(current);
+  if (under) turnOn(under, current);
+  return under;
 }
 
 /**
- * Call it in the foreground, as a mode on stdin's terminal ends. Returns the settings to set, which
- * are `next` unless Deno's raw mode overlaps the mode, as a readline interface's may.
+ * Call it in the foreground, as a mode on stdin's terminal ends. It returns the settings to set:
+ * `next`, unless Deno's raw mode was on, over `under`, as the mode began, and is off now.
  */
-export function afterStdinMode(next: Termios, isOutermost: boolean): Termios {
-  if (!noted) return next;
-  if (!looksLikeDenoRaw(next)) {
-    // If it was turned on inside the mode, turning it off later would bring the mode back.
-    setRaw(false);
-    return next;
-  }
-  // If it was turned off inside the mode, `next` would bring it back.
-  const current = isOutermost ? settings.get(0) : next;
-  return typeof current !== "number" && current.lflag & ICANON ? current : next;
+export function endOverDenoRaw(next: Termios, under: Termios | undefined): Termios {
+  // If it was turned on inside the mode, turning it off later would bring the mode back.
+  if (!under) return setRaw(false), next;
+  settings.set(0, TCSANOW, next);
+  if (!turnOff(next)) return under;
+  turnOn(under, next);
+  return next;
 }
 
-/** Turns Deno's raw mode off, if this process has it on. Returns a function that puts it back. */
-export function leaveDenoRaw(): () => void {
+/**
+ * Turns Deno's raw mode off, if it is on, and then sets `original`, if that is given. Returns a
+ * function that turns it on again.
+ */
+export function leaveDenoRaw(original?: Termios): () => void {
   const before = settings.get(0);
-  return looksLikeDenoRaw(before) && !isWorker() && !isBackground(0) ? turnOff(before) : () => {};
+  if (typeof before === "number" || isBackground(0)) return (): void => {};
+  const under = turnOff(before);
+  if (original) settings.set(0, TCSANOW, original);
+  return (): void => under && !isBackground(0) ? turnOn(under, before) : undefined;
 }
 
 /** Stdin's settings from before any mode and any raw mode of Deno's, if it is a terminal. */
@@ -63,20 +70,22 @@ export function asDenoRaw(t: Termios): Termios {
   return { ...t, iflag, lflag: t.lflag & ~(ECHO | ICANON | IEXTEN) };
 }
 
-/** This does nothing to a mode that another program has set. */
-function turnOff(before: Termios | number): () => void {
-  if (typeof before === "number" || !setRaw(false)) return (): void => {};
-  const found = settings.get(0), after = typeof found === "number" ? before : found;
-  noted ??= singleton("noted settings", () => {
+/** Returns the settings that came back, if it was on. Another program's raw mode stays. */
+function turnOff(before: Termios): Termios | undefined {
+  const after = setRaw(false) && settings.get(0);
+  if (typeof after !== "object") return undefined;
+  if (!noted) {
     bindExitHook();
     onRuntimeEnd({ undo: undoAtExit });
-    return after;
-  });
-  return (): void => {
-    if (isSame(before, after) || isBackground(0)) return;
-    setRaw(true);
-    settings.set(0, target.other.TCSANOW, before);
-  };
+    noted = after;
+  }
+  return isSame(before, after) ? undefined : after;
+}
+
+function turnOn(under: Termios, raw: Termios): void {
+  settings.set(0, TCSANOW, under);
+  setRaw(true);
+  settings.set(0, TCSANOW, raw);
 }
 
 /**
@@ -92,11 +101,7 @@ function undoAtExit(): () => void {
   return redo;
 }
 
-/** False if the program has closed stdin, or the terminal has hung up. */
+/** False in a Worker, if the program has closed stdin, or if the terminal has hung up. */
 function setRaw(on: boolean): boolean {
-  return attempt(() => (Deno.stdin.setRaw(on), true)) ?? false;
-}
-
-function looksLikeDenoRaw(t: Termios | number): boolean {
-  return typeof t !== "number" && !(t.lflag & (ECHO | ICANON | IEXTEN) || t.iflag & (ICRNL | IXON));
+  return !isWorker() && (attempt(() => (Deno.stdin.setRaw(on), true)) ?? false);
 }

@@ -8,16 +8,10 @@
 // - When a Worker ends or `--watch` restarts, the process lives on. Deno then closes its own files
 //   and kills its own children, but knows nothing of what FFI has opened.
 
-import { type Cleanup, type Ending, shared, singleton } from "./shared.ts";
+import { builtinModule, nodeProcess } from "./node.ts";
+import { type Cleanup, entries, type Leaving, share, shared } from "./shared.ts";
+import { attempt } from "./steps.ts";
 import { isWatched } from "./watch.ts";
-
-/** What is needed of Node's `process`. Deno takes long to load it, so it is a last resort. */
-interface NodeProcess {
-  listenerCount(event: string): number;
-  hasUncaughtExceptionCaptureCallback?(): boolean;
-  once(event: string, listener: () => void): void;
-  getBuiltinModule?(name: string): unknown;
-}
 
 /** A runtime that is dying of an error may still run the timers that are due, but not this late. */
 const SURVIVAL_MS = 100;
@@ -28,61 +22,55 @@ const LAST_LISTENERS = Object.entries({
   unload: onLastUnload,
 });
 
-let moveListenersLast: (() => void) | undefined;
+let hasListeners = false;
+let isMoveQueued = false;
 
 /** Registers a cleanup, and returns a function that withdraws it. The newest runs first. */
-export function onRuntimeEnd(cleanup: Cleanup): () => void {
-  const { cleanups } = shared();
-  cleanups.add(cleanup);
-  moveListenersLast ??= singleton("listeners", addListeners);
+export function onRuntimeEnd({ undo, release }: Cleanup): () => void {
+  if (!hasListeners) {
+    hasListeners = true;
+    // Early, so that the terminal is back before a later listener prints, throws or exits.
+    addEventListener("unload", () => void undoAll({}));
+    addLastListeners();
+  }
   moveListenersLast();
-  return (): void => void cleanups.delete(cleanup);
+  return share({ kind: "cleanup", undo, release });
 }
 
 export function isWorker(): boolean {
   return "WorkerGlobalScope" in globalThis;
 }
 
-/** One of Node's modules, with no `import`. It is `undefined` before Deno 2.1. */
-export function builtinModule<T>(name: string): T | undefined {
-  return nodeProcess().getBuiltinModule?.(name) as T | undefined;
+function addLastListeners(): void {
+  isMoveQueued = false;
+  for (const [type, listener] of LAST_LISTENERS) {
+    removeEventListener(type, listener);
+    addEventListener(type, listener);
+  }
 }
 
-/** Returns a function that moves ours behind the listeners that the program has, or is adding. */
-function addListeners(): () => void {
-  // Early, so that the terminal is back before a later listener prints, throws or exits.
-  addEventListener("unload", () => void undoAll("exit"));
-  let isQueued = false;
-  const addAgain = (): void => {
-    isQueued = false;
-    for (const [type, listener] of LAST_LISTENERS) {
-      removeEventListener(type, listener);
-      addEventListener(type, listener);
-    }
-  };
-  addAgain();
-  return (): void => {
-    // Never at once: a listener that is moved while its event is being dispatched misses it.
-    if (!isQueued) Promise.resolve().then(addAgain);
-    isQueued = true;
-  };
+/** Moves ours behind the listeners that the program has, or is adding. */
+function moveListenersLast(): void {
+  // Never at once: a listener that is moved while its event is being dispatched misses it.
+  if (!isMoveQueued) Promise.resolve().then(addLastListeners);
+  isMoveQueued = true;
 }
 
 function onLastUnload(): void {
   // The program's listeners may have changed the terminal again.
-  undoAll("exit");
+  undoAll({});
   if (!outlivesRuntime()) return;
   if (isLast("unload", onLastUnload)) releaseAll();
   else nodeProcess().once("exit", releaseAll);
 }
 
 function onFailure(event: Event): void {
-  if (!event.cancelable || event.defaultPrevented || shared().cleanups.size === 0) return;
+  if (!event.cancelable || event.defaultPrevented || entries("cleanup").length === 0) return;
   if (hasNodeHandler(event.type)) return;
   const isFatal = isLast(event.type, onFailure);
-  const redo = undoAll(isFatal ? "exit" : "error");
+  const redo = undoAll({ isTentative: !isFatal });
   if (isFatal && outlivesRuntime()) return releaseAll();
-  moveListenersLast?.();
+  moveListenersLast();
   queueMicrotask(() => {
     if (event.defaultPrevented) redo();
     // The REPL lives through an error that nobody handles.
@@ -91,38 +79,24 @@ function onFailure(event: Event): void {
 }
 
 /** Returns a function that redoes it all. */
-function undoAll(why: Ending): () => void {
-  const redos = [...shared().cleanups].reverse()
-    .map((cleanup) => ({ cleanup, redo: attempt(() => cleanup.undo?.(why)) }));
+function undoAll(how: Leaving): () => void {
+  const redos = entries("cleanup").reverse()
+    .map((cleanup) => ({ cleanup, redo: attempt(() => cleanup.undo?.(how)) }));
   return (): void => {
-    for (const { cleanup, redo } of redos.reverse()) if (shared().cleanups.has(cleanup)) redo?.();
+    for (const { cleanup, redo } of redos.reverse()) if (shared().has(cleanup)) redo?.();
   };
 }
 
 function releaseAll(): void {
-  const { cleanups } = shared();
-  for (const cleanup of [...cleanups].reverse()) {
-    if (cleanups.delete(cleanup)) attempt(() => cleanup.release?.());
-  }
-}
-
-/** Ignores a step's error, so that one failure does not keep the other steps from running. */
-export function attempt<T>(step: () => T): T | undefined {
-  try {
-    return step();
-  } catch {
-    return undefined;
+  for (const cleanup of entries("cleanup").reverse()) {
+    if (shared().delete(cleanup)) attempt(() => cleanup.release?.());
   }
 }
 
 /** Whether anything is left to release, in a process that will go on. */
 function outlivesRuntime(): boolean {
-  if (![...shared().cleanups].some((cleanup) => cleanup.release)) return false;
+  if (!entries("cleanup").some((cleanup) => cleanup.release)) return false;
   return isWorker() || attempt(isWatched) === true;
-}
-
-function nodeProcess(): NodeProcess {
-  return Reflect.get(globalThis, "process") as NodeProcess;
 }
 
 function hasNodeHandler(type: string): boolean {

@@ -6,11 +6,23 @@
 // - A handler is installed only once, and stays. With no listener it takes the default action.
 // - All listeners of a signal are called before any microtask, and none keeps the process alive.
 // - Microtasks and `process.nextTick` come next, then unhandled rejections, then `setImmediate`.
+// - A signal reaches its listeners by way of another thread, and only if the event loop turns. One
+//   that is still on its way when the listeners are removed, or when the script ends, is lost.
+// - The script's end fires `beforeunload`, and cancelling that event keeps the event loop running.
 
+import { sleepOffThread } from "../ffi/libc.ts";
 import { isIgnored, setAction, SIGNALS } from "../ffi/signals.ts";
-import { singleton } from "./shared.ts";
+import { nextTurn } from "./event_loop.ts";
 
 const TAKEN_OVER = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
+
+/** The time that Deno's thread gets to pass on a signal that has come. */
+const DELIVERY_MS = 5;
+/** The turns that a delivered signal takes to reach its listeners, and then `afterListeners`. */
+const DELIVERY_TURNS = 6;
+
+const ignoredByListener = new Set<Deno.Signal>();
+let hasDenoHandlers = false;
 
 /**
  * Adds a listener, and returns a function that removes it. Signals that were ignored stay so.
@@ -30,7 +42,7 @@ export function listen(
     if (unhandled.includes(name)) setAction(SIGNALS[name], "ignore");
     else {
       Deno.addSignalListener(name, () => {});
-      ignoredByListener().add(name);
+      ignoredByListener.add(name);
     }
   }
   return (): void => Deno.removeSignalListener(signal, listener);
@@ -49,15 +61,37 @@ export function afterListeners(callback: () => void): void {
     isDue = false;
   };
   addEventListener("unhandledrejection", finish);
-  // Before Deno 2.4, `setImmediate` is no global.
-  const later: (callback: () => void) => unknown = Reflect.get(globalThis, "setImmediate") ??
-    setTimeout;
-  queueMicrotask(() => later(finish));
+  queueMicrotask(() => {
+    // Before Deno 2.4, `setImmediate` is no global, and a test's mock timers may hold it back.
+    Reflect.get(globalThis, "setImmediate")?.(finish);
+    nextTurn().then(nextTurn).then(nextTurn).then(finish);
+  });
+}
+
+/** Settles once the signals that have come have had their effect. It needs no timer. */
+export async function pendingSignals(ms: number = DELIVERY_MS): Promise<void> {
+  await sleepOffThread(ms);
+  for (let turn = 0; turn < DELIVERY_TURNS; turn++) await nextTurn();
+}
+
+/** Puts off the script's end until `wait` has settled. Returns a function that withdraws this. */
+export function beforeScriptEnds(wait: () => Promise<void>): () => void {
+  let hasWaited = false;
+  const listener = (event: Event): void => {
+    hasWaited = !hasWaited && !event.defaultPrevented;
+    if (!hasWaited) return;
+    // The event comes again after the wait, and the listeners after ours are to see it only once.
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    wait();
+  };
+  addEventListener("beforeunload", listener);
+  return (): void => removeEventListener("beforeunload", listener);
 }
 
 /** Whether a signal is ignored, or was until `listen` took it over. */
 export function staysIgnored(signal: Deno.Signal): boolean {
-  return isIgnored(SIGNALS[signal]) || ignoredByListener().has(signal);
+  return isIgnored(SIGNALS[signal]) || ignoredByListener.has(signal);
 }
 
 /** Whether a new listener leaves the other signals as they are, for children too. */
@@ -67,9 +101,7 @@ export function canListenHarmlessly(): boolean {
 
 /** Has Deno install its handlers now, so that it does not do so later, over one of ours. */
 export function installDenoHandlers(): void {
-  if (canListenHarmlessly()) singleton("handlers", () => listen("SIGWINCH", () => {})());
-}
-
-function ignoredByListener(): Set<Deno.Signal> {
-  return singleton("ignored signals", () => new Set());
+  if (hasDenoHandlers || !canListenHarmlessly()) return;
+  hasDenoHandlers = true;
+  listen("SIGWINCH", () => {})();
 }

@@ -1,17 +1,22 @@
 // Leaving the modes at a signal.
 
-import { Terminal } from "../device/terminal.ts";
-import { pauseReaders } from "../device/terminal_input.ts";
+import { terminalsInUse } from "../device/terminal.ts";
 import { checkMilliseconds } from "../device/wait.ts";
 import { bindNow } from "../ffi/libc.ts";
 import { raiseSignal, SIGNALS, withDefaultAction } from "../ffi/signals.ts";
 import { checkOptions, checkWord, wrongType } from "../posix/check.ts";
-import { shared, useSingleton } from "../runtime/shared.ts";
-import { afterListeners, listen, staysIgnored } from "../runtime/signals.ts";
+import { entries, share, type SharedGuard } from "../runtime/shared.ts";
+import {
+  afterListeners,
+  beforeScriptEnds,
+  listen,
+  pendingSignals,
+  staysIgnored,
+} from "../runtime/signals.ts";
 import { mayBeRestarting, outlastRestart } from "../runtime/watch.ts";
 import { startWatchdog } from "../runtime/watchdog.ts";
-import { observeModes, suspendModes } from "./mode_stack.ts";
-import { stopJob } from "./suspend.ts";
+import { recoverModes, suspendModes } from "./mode_stack.ts";
+import { hasJustResumed, stopJob } from "./suspend.ts";
 
 /** Options of {@linkcode restoreOnSignals}. */
 export interface GuardOptions {
@@ -36,14 +41,22 @@ const DEFAULT_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP"] as
 const UNCATCHABLE = ["SIGKILL", "SIGSTOP", "SIGILL", "SIGFPE", "SIGSEGV"];
 /** Their default action, on Linux or on macOS, is not to end the process. */
 const NOT_FATAL = /^SIG(CHLD|CONT|INFO|IO|TSTP|TTIN|TTOU|URG|WINCH)$/;
+/** What acting calls. It must work even if the program has given up its permission by then. */
+const FOR_ACTING = ["nothingOffThread", "pollOffThread", "raise"] as const;
+
+/** The time that a signal of our own sending gets to act, before a call goes on as if it had not. */
+export const DELIVERY_MS = 100;
+
+let lastAction: Promise<void> | undefined;
 
 /**
  * At each of these signals, lets the program's other listeners run, leaves every mode, and then lets
  * the signal do what it would have done. After a stop, the modes come back. A signal that is being
  * ignored stays ignored, and the guard does not keep the process alive.
  *
- * Like any signal listener it needs the event loop, so a program that is stuck in synchronous code
- * ends at these signals only if you give a `timeout`. Leave out a signal that you mean to survive.
+ * Like any signal listener it needs the event loop. A signal that comes during synchronous code acts
+ * after that code: with `await using`, before the scope is left, and else before the script ends. A
+ * program that is stuck for good needs a `timeout`. Leave out a signal that you mean to survive.
  *
  * @param signals By default SIGINT, SIGTERM, SIGHUP, SIGQUIT and SIGTSTP.
  * @returns What ends the guard when it is disposed of.
@@ -53,11 +66,11 @@ const NOT_FATAL = /^SIG(CHLD|CONT|INFO|IO|TSTP|TTIN|TTOU|URG|WINCH)$/;
  * ```ts
  * import { raw, restoreOnSignals } from "@tty/termios/terminal";
  *
- * using _guard = restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * using _mode = raw();
  * ```
  */
-export function restoreOnSignals(signals?: readonly Deno.Signal[]): Disposable;
+export function restoreOnSignals(signals?: readonly Deno.Signal[]): Disposable & AsyncDisposable;
 /**
  * The guard, with options. With a `timeout`, even a program that is stuck in synchronous code gives
  * the terminal back and ends. That starts a thread, which takes about as long as Deno's own start.
@@ -70,38 +83,37 @@ export function restoreOnSignals(signals?: readonly Deno.Signal[]): Disposable;
  * ```ts
  * import { raw, restoreOnSignals } from "@tty/termios/terminal";
  *
- * using _guard = restoreOnSignals({ timeout: 1000 });
+ * await using _guard = restoreOnSignals({ timeout: 1000 });
  * using _mode = raw();
  * ```
  */
-export function restoreOnSignals(options: GuardOptions): Disposable;
-export function restoreOnSignals(given: readonly Deno.Signal[] | GuardOptions = {}): Disposable {
-  bindNow(["raise"]);
+export function restoreOnSignals(options: GuardOptions): Disposable & AsyncDisposable;
+export function restoreOnSignals(
+  given: readonly Deno.Signal[] | GuardOptions = {},
+): Disposable & AsyncDisposable {
+  bindNow(FOR_ACTING);
   const { signals, timeout } = checkedOptions(given);
   const guarded = signals.filter((signal) => !staysIgnored(signal));
-  const stops: (() => void)[] = [];
+  const stops = [beforeScriptEnds(actOnSignals)];
   const dispose = (): void => stops.splice(0).reverse().forEach((stop) => stop());
   try {
-    for (const signal of guarded) {
-      // One for all guards of all copies, so that the job stops only once.
-      stops.push(
-        useSingleton(`guard ${signal}`, () => listen(signal, listenerFor(signal), signals)),
-      );
+    for (const signal of new Set(guarded.length > 0 ? [...guarded, "SIGCONT" as const] : [])) {
+      const guard: SharedGuard = { kind: "guard", signal };
+      stops.push(share(guard), listen(signal, () => onSignal(guard), signals));
     }
     const fatal = guarded.filter((signal) => !NOT_FATAL.test(signal));
-    if (timeout < Infinity && fatal.length > 0) {
-      const watchdog = startWatchdog(ACTION, fatal, timeout);
-      stops.push(watchdog.stop, observeModes(watchdog.update));
-    }
+    if (timeout < Infinity && fatal.length > 0) stops.push(startWatchdog(ACTION, fatal, timeout));
   } catch (error) {
     dispose();
     throw error;
   }
-  return { [Symbol.dispose]: dispose };
+  return { [Symbol.dispose]: dispose, [Symbol.asyncDispose]: () => actOnSignals().then(dispose) };
 }
 
-export function isGuarded(signal: Deno.Signal): boolean {
-  return shared().singletons.has(`guard ${signal}`);
+/** Settles once the signals that have come have been acted on, if the process is still there. */
+export async function actOnSignals(ms?: number): Promise<void> {
+  await pendingSignals(ms);
+  await lastAction;
 }
 
 function checkedOptions(given: unknown): Required<GuardOptions> {
@@ -116,21 +128,25 @@ function checkedOptions(given: unknown): Required<GuardOptions> {
   return { signals, timeout };
 }
 
-/** A listener that acts after the program's own. */
-function listenerFor(signal: Deno.Signal): () => void {
-  const number = SIGNALS[signal];
+/** Acts after the program's own listeners. */
+function onSignal(guard: SharedGuard): void {
+  const { signal } = guard, number = SIGNALS[signal];
+  // Of all the guards of all copies, one acts, so that the job stops only once.
+  if (entries("guard").find((other) => other.signal === signal) !== guard) return;
   // A stop is quick, because the shell prints its prompt as soon as a parent of ours has stopped.
-  if (signal === "SIGTSTP") return () => queueMicrotask(() => stopJob(() => raiseSignal(number)));
-  return () => afterListeners(() => takeDefaultAction(number));
+  if (signal === "SIGTSTP") queueMicrotask(() => stopJob(() => raiseSignal(number)));
+  else if (signal !== "SIGCONT") afterListeners(() => lastAction = takeDefaultAction(number));
+  else if (!hasJustResumed()) terminalsInUse().filter((one) => one.isUsers).forEach(recoverModes);
 }
 
 async function takeDefaultAction(signal: number): Promise<void> {
-  const resumeModes = suspendModes("signal");
+  const resumeModes = suspendModes({ isUrgent: true });
   if (signal === SIGNALS.SIGTERM && mayBeRestarting()) {
-    pauseReaders(({ terminal }) => new Terminal(terminal).isUsers);
+    // The runtime is about to end either way, and what is typed meanwhile is for the next one.
+    for (const terminal of terminalsInUse()) if (terminal.isUsers) terminal.borrow({}, () => {});
     await outlastRestart();
     // The program may have entered another mode meanwhile.
-    suspendModes("signal");
+    suspendModes({ isUrgent: true });
   }
   withDefaultAction(signal, () => raiseSignal(signal));
   resumeModes();

@@ -2,13 +2,15 @@
 // kernel itself would cut a paste at 4096 bytes, and would take escape sequences for text.
 
 import { constants, target } from "../platform/mod.ts";
-import { KeyDecoder, type PasteMark } from "./key_decoder.ts";
+import { plainKey } from "./plain_key.ts";
+import { ESCAPE, textAt } from "./tokenizer.ts";
 
 /** A key that the editor leaves to its caller. "end" is the end of the input. */
 export type Command = "enter" | "end" | "interrupt" | "quit" | "suspend";
 
 const MAX_BYTES = 1024 * 1024;
-const BACKSPACE = 0x08, LINE_FEED = 0x0a, RETURN = 0x0d, DELETE = 0x7f;
+export const LINE_FEED = 0x0a, RETURN = 0x0d;
+const BACKSPACE = 0x08, SPACE = 0x20, DELETE = 0x7f;
 const { VDISCARD, VDSUSP, VEOF, VEOL, VEOL2, VERASE, VINTR, VKILL } = constants.cc;
 const { VLNEXT, VQUIT, VREPRINT, VSTATUS, VSUSP, VWERASE } = constants.cc;
 
@@ -20,17 +22,12 @@ const OUTPUT_KEYS = IS_BSD ? [VDISCARD, VREPRINT, VSTATUS] : [];
 const WORD = IS_BSD ? /[^ \t]/ : /[\w\x80-\xff]/;
 
 export class LineEditor {
-  /** What a paste held after the end of the line. It is for whoever reads next. */
-  readonly rest: number[] = [];
   readonly #bytes: number[] = [];
-  #decoder = new KeyDecoder();
   /** How many bytes Ctrl-D has submitted. They can no longer be erased. */
   #submitted = 0;
   #hasOverflowed = false;
   /** Whether the last key was Ctrl-V, which makes the next one text. */
   #isQuoting = false;
-  /** A line that ends inside a paste is returned only at the end of that paste. */
-  #paste: "none" | "in the line" | "past the line" = "none";
 
   /** The text so far. It throws rather than give other text than was typed. */
   text(action: string): string {
@@ -45,44 +42,34 @@ export class LineEditor {
     }
   }
 
-  /** Starts again, as after a stop. */
-  reset(): void {
-    this.#bytes.length = this.rest.length = this.#submitted = 0;
-    this.#hasOverflowed = this.#isQuoting = false;
-    this.#decoder = new KeyDecoder();
-    this.#paste = "none";
-  }
-
-  /** Takes one byte of input. `cc` has the terminal's control characters. */
-  type(byte: number, cc: readonly number[]): Command | undefined {
+  /** Takes one whole key, which is no paste. `cc` has the terminal's control characters. */
+  type(key: Uint8Array, cc: readonly number[]): Command | undefined {
     let command: Command | undefined;
-    for (const key of this.#decoder.decode(byte, this.#isQuoting)) {
-      command ??= typeof key === "number" ? this.#press(key, cc) : this.#markPaste(key);
-    }
+    for (const byte of this.#bytesOf(key)) command ??= this.#press(byte, cc);
     return command;
   }
 
-  #markPaste(mark: PasteMark): Command | undefined {
-    const isLineDone = this.#paste === "past the line";
-    if (mark === "paste end") this.#paste = "none";
-    else if (!isLineDone) this.#paste = "in the line";
-    return mark === "paste end" && isLineDone ? "enter" : undefined;
+  /** Escape and a key with Alt are text only after Ctrl-V. Enter and Ctrl-C work with Alt too. */
+  #bytesOf(key: Uint8Array): Uint8Array {
+    if (key[0] !== ESCAPE) return key;
+    if (key.length > 2 && key[1] < 0x80) {
+      return new TextEncoder().encode(plainKey(textAt(key, 1, 64)));
+    }
+    if (this.#isQuoting) return key;
+    return key.subarray(key[1] < SPACE && key[1] !== ESCAPE ? 1 : key.length);
   }
 
   #press(byte: number, cc: readonly number[]): Command | undefined {
     if (this.#isQuoting) return void this.#append(byte);
     const is = (slot: number | undefined): boolean =>
       slot !== undefined && byte === cc[slot] && byte !== target.other._POSIX_VDISABLE;
-    const endsLine = byte === RETURN || byte === LINE_FEED || is(VEOL) || is(VEOL2);
-    if (endsLine && this.#paste === "none") return "enter";
+    if (byte === RETURN || byte === LINE_FEED || is(VEOL) || is(VEOL2)) return "enter";
     if (is(VINTR)) return "interrupt";
     if (is(VQUIT)) return "quit";
     if (is(VSUSP) || is(VDSUSP)) return "suspend";
+    if (is(VEOF)) return this.#submit();
 
-    if (this.#paste === "past the line") this.rest.push(byte);
-    else if (endsLine) this.#paste = "past the line";
-    else if (is(VEOF)) return this.#submit();
-    else if (is(VLNEXT)) this.#isQuoting = true;
+    if (is(VLNEXT)) this.#isQuoting = true;
     else if (is(VKILL)) this.#eraseLine();
     else if (is(VWERASE)) this.#eraseWord();
     // Terminals disagree on what the Backspace key sends, and nobody can see that it failed.

@@ -4,12 +4,12 @@
  *
  * @example
  * ```ts
- * import { openTerminal, raw, restoreOnSignals } from "@tty/termios/terminal";
+ * import { openTerminal, raw, readKey, restoreOnSignals } from "@tty/termios/terminal";
  *
- * restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * await using terminal = openTerminal();
  * using _ = raw(terminal);
- * for await (const bytes of terminal.readable) if (bytes[0] === 3) break;
+ * while (await readKey(terminal) !== "\x03");
  * ```
  *
  * @module

@@ -1,19 +1,21 @@
 // One mode on one terminal: what it changes, and the calls that undo and redo that.
 
-import { isLeftInBackground, type Terminal } from "../device/terminal.ts";
-import { dropHeldInput } from "../device/terminal_input.ts";
+import { claimForeground } from "../device/foreground.ts";
+import type { Terminal } from "../device/terminal.ts";
 import { close, duplicate } from "../ffi/descriptors.ts";
 import { bindNow } from "../ffi/libc.ts";
-import { setAction, SIGNALS } from "../ffi/signals.ts";
+import { blockSignal, SIGNALS } from "../ffi/signals.ts";
 import { isBackground, settings } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { edited, getAttributes, isSame, setVerified } from "../posix/attributes.ts";
 import { callError, DisconnectedError, terminalError } from "../posix/errors.ts";
-import { afterStdinMode, beforeStdinMode } from "../runtime/deno_raw.ts";
-import type { ModeInForce, Reason, SharedMode } from "../runtime/shared.ts";
-import { flushWrites, writeSequence } from "./sequence.ts";
+import { askDenoRaw, endOverDenoRaw } from "../runtime/deno_raw.ts";
+import { haltIfRescuing } from "../runtime/rescue_flag.ts";
+import type { Base, Leaving, ModeInForce, SharedMode } from "../runtime/shared.ts";
+import { runAll } from "../runtime/steps.ts";
+import { dropWrites, flushWrites, writeSequence } from "./sequence.ts";
 
 /** A mode's checked arguments. */
 export interface ModeSpec {
@@ -22,33 +24,10 @@ export interface ModeSpec {
   readonly enter?: string;
   readonly leave?: string;
   readonly onResume?: () => void;
+  /** Called just before it is taken out of force, if it may come back. */
+  readonly onSuspend?: (how: Leaving) => void;
   readonly dropInput?: boolean;
-  /** Whether it asks for a secret, whose unread part must not go to whoever has the terminal next. */
-  readonly isPrompt?: boolean;
 }
-
-/** What a mode does as it is left. */
-interface Leaving {
-  /** Sends the queued writes first. Otherwise only `leave` or a change of `oflag` waits for them. */
-  readonly flushes: boolean;
-  /** Drops the writes that run out of time, and obeys `dropInput`. */
-  readonly discards: boolean;
-  /** An "abandoned" prompt drops unread input. A "paused" one goes on as if it had never left. */
-  readonly prompt: "answered" | "abandoned" | "paused";
-  /** Acts even from the background: a signal can stop our parent first, and wake the shell. */
-  readonly forced: boolean;
-  /** The mode will not be back. */
-  readonly final: boolean;
-}
-
-// deno-fmt-ignore
-const LEAVING: Readonly<Record<Reason, Leaving>> = {
-  "end":       { flushes: false, discards: true,  prompt: "answered",  forced: false, final: true },
-  "hand-over": { flushes: true,  discards: true,  prompt: "abandoned", forced: false, final: false },
-  "signal":    { flushes: true,  discards: true,  prompt: "abandoned", forced: true,  final: false },
-  "exit":      { flushes: true,  discards: true,  prompt: "abandoned", forced: false, final: true },
-  "error":     { flushes: false, discards: false, prompt: "paused",    forced: false, final: false },
-};
 
 export const ENTER = "enter the mode";
 const LEAVE = "leave the mode";
@@ -56,172 +35,182 @@ const STANDARD_STREAMS = 3;
 const { TCIFLUSH, TCSAFLUSH, TCSANOW } = target.other;
 
 /** What leaving calls. It must work even if the program has given up its permission by then. */
-const FOR_LEAVING = ["close", "getpgrp", "sigaction", "tcgetpgrp", "tcsetattr"] as const;
-const FOR_OPTIONS = [
-  "fcntl",
-  "open",
-  "ptsname_r",
-  "tcflow",
-  "tcflush",
-  "ttyname_r",
-  "write",
-] as const;
+const FOR_LEAVING = ["close", "getpgrp", "pthread_sigmask", "tcgetpgrp", "tcsetattr"] as const;
+const FOR_OUTPUT = ["fcntl", "open", "ptsname_r", "tcflow", "ttyname_r", "write"] as const;
+const FOR_INPUT = ["tcflush"] as const;
 
 export class ModeState implements SharedMode {
-  readonly terminal: string;
+  readonly kind = "mode";
+  readonly terminalId: string;
+  readonly terminal: Terminal;
   inForce: ModeInForce | undefined;
   suspensions: number = 0;
-  /** The settings that it builds on, once it has been entered. */
-  base: Termios | undefined;
-  /** What it found when it was first in force. */
-  previous: Termios | undefined;
+  /** What it builds on, once it has been entered. */
+  base: Base | undefined;
+  /** What it found when it was first in force, or until then, what it found as it was made. */
+  previous: Termios;
 
-  readonly #terminal: Terminal;
   readonly #spec: ModeSpec;
   /** Our own, since the caller may close theirs first, and the number may then be another's. */
   readonly #fd: number;
   readonly #parent: number;
-  /** The caller's descriptor and what was found on it, until the first attempt to enter. */
-  #start: { fd: number; found: Termios } | undefined;
   /** The mode's settings: its edit of the base, with any change that was made inside it. */
   #settings: Termios | undefined;
-  /** Whether this is a paused prompt, which writes no sequence and is not announced. */
-  #isSilent = false;
 
+  /** Enters the mode, or in the background only checks its edit. If that throws, nothing changed. */
   constructor(terminal: Terminal, fd: number, found: Termios, spec: ModeSpec) {
     bindNow(FOR_LEAVING);
-    if (spec.leave || spec.dropInput) bindNow(FOR_OPTIONS);
+    if (spec.leave) bindNow(FOR_OUTPUT);
+    if (spec.dropInput) bindNow(FOR_INPUT);
+    this.terminalId = terminal.id;
+    this.terminal = terminal;
+    this.previous = found;
+    this.#spec = spec;
+    this.#parent = terminal.isControlling ? Deno.ppid : 0;
     this.#fd = fd < STANDARD_STREAMS ? fd : duplicate(fd);
     if (this.#fd < 0) throw callError(ENTER, "fcntl", this.#fd, { fd });
-    this.terminal = terminal.id;
-    this.#terminal = terminal;
-    this.#spec = spec;
-    this.#start = { fd, found };
-    this.#parent = terminal.isControlling ? Deno.ppid : 0;
-  }
-
-  /** Whether the program has the terminal, in this mode. */
-  get isActive(): boolean {
-    return this.inForce !== undefined && !this.#isInBackground();
-  }
-
-  enter(isNested: boolean): (() => void) | undefined {
-    const start = this.#start;
-    this.#start = undefined;
-    if (this.#isInBackground()) {
-      // A bad edit is the caller's to hear about, even if the mode has to wait.
-      if (start) edited(ENTER, start.found, this.#spec.edit);
-      return undefined;
-    }
     try {
-      const current = start && !isNested ? start.found : getAttributes(ENTER, this.#fd);
-      if (isNested && this.base && !isSame(this.base, current)) this.rebase(current);
-      this.#apply(current, start?.fd ?? this.#fd);
+      if (this.#hasTerminal()) this.#apply(found, fd);
+      else edited(ENTER, found, spec.edit);
     } catch (error) {
-      if (start || !(error instanceof DisconnectedError)) throw error;
+      this.#close();
+      throw error;
     }
-    return (): void => {
-      if (this.inForce && !this.#isSilent) this.#spec.onResume?.();
-    };
   }
 
-  leave(why: Reason): void {
-    const current = settings.get(this.#fd);
-    if (typeof current !== "number" && !this.#isInBackground()) this.#settings = current;
-    this.#leave(this.base!, LEAVING[why], false);
+  /** Whether the program has the terminal and its screen, in this mode. */
+  get isActive(): boolean {
+    const { terminal } = this;
+    return this.inForce !== undefined && !terminal.isCovered(this) &&
+      !(terminal.isControlling && isBackground(this.#fd));
   }
 
-  rebase(base: Termios): Termios {
+  enter(isNested: boolean): void {
+    if (!this.#hasTerminal()) return;
+    unlessHungUp(() => {
+      const current = getAttributes(ENTER, this.#fd);
+      if (isNested && this.base && !isSame(this.base.settings, current)) {
+        this.rebase(this.#baseOf(current));
+      }
+      this.#apply(current, this.#fd);
+    });
+  }
+
+  announce(): void {
+    if (this.isActive) this.#spec.onResume?.();
+  }
+
+  leave(how: Leaving): void {
+    const current = settings.get(this.#fd), { onSuspend } = this.#spec;
+    const isOurs = typeof current !== "number" && !how.wasStopped && this.#hasTerminal();
+    if (isOurs) this.#settings = current;
+    this.#undo(how, [
+      () => flushWrites(this.terminal, this.#fd, how),
+      () => this.terminal.isUsers && dropWrites(this.terminal, how),
+      () => onSuspend?.(how),
+    ], () => this.base!.settings);
+  }
+
+  rebase(base: Base): Base {
     this.base = base;
     try {
-      this.#settings = edited(ENTER, base, this.#spec.edit);
+      this.#settings = edited(ENTER, base.settings, this.#spec.edit);
     } catch {
       // An edit that works only once keeps what it made then.
     }
     if (this.inForce) this.inForce = { ...this.inForce, base, settings: this.#settings! };
-    return this.#settings ?? base;
+    return { ...base, settings: this.#settings ?? base.settings };
   }
 
-  /** Leaves for good, if it is in force, and sets `next`. */
-  end(next: Termios, isOutermost: boolean): void {
+  /** Ends it for good. `next` is its base, or what the modes inside it make of that. */
+  end(next: Base | undefined): void {
+    const { terminal } = this;
     try {
-      if (this.inForce) this.#leave(next, LEAVING.end, isOutermost);
-    } catch (error) {
-      // A terminal that has hung up needs no restoring.
-      if (!(error instanceof DisconnectedError)) throw error;
+      if (!next || !this.inForce) return;
+      // Queued writes were made for this mode's screen, and for its translation of output.
+      const flushes = this.#spec.leave || next.settings.oflag !== this.#settings!.oflag;
+      const flush = (): void => flushWrites(terminal, this.#fd);
+      const finalSettings = (): Termios =>
+        terminal.isStdin && next === this.base
+          ? endOverDenoRaw(next.settings, next.underDenoRaw)
+          : next.settings;
+      unlessHungUp(() => this.#undo({}, flushes ? [flush] : [], finalSettings));
+    } finally {
+      this.#close();
     }
   }
 
-  close(): void {
+  #close(): void {
     if (this.#fd >= STANDARD_STREAMS) close(this.#fd);
   }
 
-  #isInBackground(): boolean {
-    return this.#terminal.isControlling && isLeftInBackground(this.#fd);
+  #hasTerminal(): boolean {
+    return !this.terminal.isControlling || claimForeground(this.#fd);
+  }
+
+  #baseOf(current: Termios): Base {
+    const underDenoRaw = this.terminal.isStdin ? askDenoRaw(current) : undefined;
+    return { settings: current, underDenoRaw };
   }
 
   /** Puts the mode in force, or throws and changes nothing. Errors name `callersFd`. */
   #apply(current: Termios, callersFd: number): void {
-    const { edit, enter, leave, when } = this.#spec, terminal = this.#terminal, fd = this.#fd;
-    const base = this.base ?? current;
-    const wanted = this.#settings ?? edited(ENTER, base, edit);
-    if (terminal.isStdin) beforeStdinMode();
+    const { edit, enter, leave, when } = this.#spec, { terminal } = this, fd = this.#fd;
+    haltIfRescuing();
+    const wanted = this.#settings ?? edited(ENTER, current, edit);
+    const base = this.base ?? this.#baseOf(current);
     setVerified(ENTER, callersFd, when, wanted, current);
-    if (when === TCSAFLUSH) dropHeldInput(terminal);
-    if (enter && !this.#isSilent) {
-      flushWrites(terminal, fd);
-      const result = writeSequence(terminal, fd, enter);
-      if (result < 0) {
-        settings.set(fd, TCSANOW, current);
-        throw terminalError(ENTER, "write", result, { fd: callersFd });
-      }
+    if (when === TCSAFLUSH) terminal.discardInput();
+    try {
+      if (enter) flushWrites(terminal, fd), writeSequence(ENTER, terminal, callersFd, enter);
+    } catch (error) {
+      settings.set(fd, TCSANOW, current);
+      throw error;
     }
-    this.previous ??= base;
+    if (!this.base) this.previous = current;
     this.base = base;
     this.#settings = wanted;
     this.inForce = { fd, base, settings: wanted, sequence: leave };
   }
 
-  /** Writes `leave` and sets `next`. From the background, it only notes that the mode is gone. */
-  #leave(next: Termios, how: Leaving, isOutermost: boolean): void {
-    const { dropInput, isPrompt = false } = this.#spec, terminal = this.#terminal, fd = this.#fd;
+  /**
+   * Runs the first steps, writes `leave`, and sets the next settings even if one of those fails.
+   * From the background, it only notes that the mode is gone.
+   */
+  #undo(how: Leaving, first: readonly (() => void)[], next: () => Termios): void {
+    const { terminal } = this, { dropInput, leave } = this.#spec, fd = this.#fd;
+    haltIfRescuing();
     this.inForce = undefined;
-    this.#isSilent = isPrompt && how.prompt === "paused";
-    // A parent that has died has woken the shell too.
-    const isForced = terminal.isControlling && (how.forced || Deno.ppid !== this.#parent);
-    if (!isForced && this.#isInBackground()) return;
-    // The shell may take the terminal at any moment, and using it would then stop us halfway.
-    const putBack = isForced ? setAction(SIGNALS.SIGTTOU, "ignore") : undefined;
-    try {
-      this.#finishOutput(next, how);
+    // A signal can stop or end our wrapper first, and the shell then takes the terminal back. So in
+    // that case restore even from the background.
+    const isForced = terminal.isControlling && (how.isUrgent || Deno.ppid !== this.#parent);
+    if (!isForced && !this.#hasTerminal()) return;
+    const unblock = isForced ? blockSignal(SIGNALS.SIGTTOU) : undefined;
+    const writeLeave = (): void => {
+      // Drop output that is still queued, or it would print over the shell's prompt.
+      dropWrites(terminal, how);
+      writeSequence(LEAVE, terminal, fd, leave!, how);
+    };
+    const restore = (): void => {
       // After `leave`, which is what stops a terminal's reports.
-      if ((dropInput && how.discards) || (isPrompt && how.prompt === "abandoned")) {
-        control("tcflush", fd, TCIFLUSH);
-        dropHeldInput(terminal);
+      if (dropInput && !how.isTentative) control("tcflush", fd, TCIFLUSH), terminal.discardInput();
+      // A shell with a line editor may have put its own settings there.
+      if (isForced && isBackground(fd) && !isSame(this.#settings!, getAttributes(LEAVE, fd))) {
+        return;
       }
-      if (isForced && this.#wasReplacedByShell()) return;
-      if (how.final && terminal.isStdin) next = afterStdinMode(next, isOutermost);
       // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
-      const result = settings.set(fd, TCSANOW, next);
+      const result = settings.set(fd, TCSANOW, next());
       if (result < 0) throw terminalError(LEAVE, "tcsetattr", result, { fd });
-    } finally {
-      putBack?.();
-    }
+    };
+    runAll([...first, () => leave && writeLeave(), restore, () => unblock?.()]);
   }
+}
 
-  /** Sends the queued writes, where they must not come after the mode, and then `leave`. */
-  #finishOutput(next: Termios, how: Leaving): void {
-    const { leave, isPrompt } = this.#spec, terminal = this.#terminal;
-    if (this.#isSilent || !(how.flushes || leave || next.oflag !== this.#settings!.oflag)) return;
-    flushWrites(terminal, this.#fd);
-    // The rest of a frame is not for the shell's screen, but a prompt's new line ends no frame.
-    const endsFrame = !isPrompt && (!!leave || terminal.isUsers);
-    if (how.discards && endsFrame && terminal.unwritten > 0) terminal.dropOutput();
-    if (leave) writeSequence(terminal, this.#fd, leave);
-  }
-
-  /** Whether a shell with a line editor has the terminal, and has put its own settings there. */
-  #wasReplacedByShell(): boolean {
-    return isBackground(this.#fd) && !isSame(this.#settings!, getAttributes(LEAVE, this.#fd));
+/** A terminal that has hung up needs no mode, and no restoring. */
+function unlessHungUp(step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    if (!(error instanceof DisconnectedError)) throw error;
   }
 }

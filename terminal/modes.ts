@@ -9,7 +9,8 @@ import { checkOptional, checkOptions, checkType, descriptorOf, type Fd } from ".
 import { callError, NotATerminalError, terminalError } from "../posix/errors.ts";
 import { cfmakecbreak, cfmakeraw, copyTermios } from "../posix/termios.ts";
 import { onRuntimeEnd } from "../runtime/endings.ts";
-import { pushMode, removeMode, suspendModesOf } from "./mode_stack.ts";
+import { type Leaving, shared } from "../runtime/shared.ts";
+import { addMode, catchUp, removeMode, suspendModes } from "./mode_stack.ts";
 import { ENTER, type ModeSpec, ModeState } from "./mode_state.ts";
 
 /** Options of every mode. */
@@ -18,7 +19,7 @@ export interface ModeOptions {
   enter?: string;
   /** The sequence that undoes `enter`, written each time the mode is left. */
   leave?: string;
-  /** Called when the mode is back after a stop, a `handOver` or the background. Redraw here. */
+  /** Called when the mode is back after a stop, a `handOver`, a password or the background. */
   onResume?: () => void;
   /**
    * As for `tcsetattr`, for entering. The default discards no typed key.
@@ -42,11 +43,14 @@ export interface ModeOptions {
 export interface Mode extends Disposable {
   /** The settings from before the mode. */
   readonly previous: Termios;
-  /** False during a hand-over, in the background and once it has ended. Do not draw then. */
+  /** Draw only while this is true: not in a hand-over, a password, the background, or after the end. */
   readonly active: boolean;
   /**
    * Ends the mode, after the writes that are queued. A second call does nothing, and a terminal that
    * has hung up is no error.
+   *
+   * @throws {DOMException} Named `TimeoutError`, with the settings restored, if a terminal that is
+   * not the user's takes nothing of `leave` for a second.
    *
    * @example
    * ```ts
@@ -74,7 +78,7 @@ const { ECHO, ECHONL } = target.lflag;
  * import { cfmakeraw } from "@tty/termios";
  * import { enterMode, restoreOnSignals } from "@tty/termios/terminal";
  *
- * restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * using _ = enterMode(Deno.stdin, cfmakeraw);
  * ```
  */
@@ -93,30 +97,21 @@ export function enterMode(fd: Fd, edit: (t: Termios) => void, options: ModeOptio
 
 /** `enterMode`, for arguments that are known to be good. */
 export function startMode(fd: number, spec: ModeSpec): Mode {
-  const found = settingsToChange(fd);
   const terminal = terminalOf(fd);
-  const state = new ModeState(terminal, fd, found, spec);
-  try {
-    pushMode(state);
-  } catch (error) {
-    state.close();
-    throw error;
-  }
-  let hasEnded = false;
+  catchUp(terminal);
+  const state = new ModeState(terminal, fd, settingsToChange(fd), spec);
+  addMode(state);
   const restore = (): void => {
-    if (hasEnded) return;
-    hasEnded = true;
+    if (!shared().has(state)) return;
     forgetCleanup();
     forgetDevice?.();
     removeMode(state);
   };
-  const forgetCleanup = onRuntimeEnd({
-    undo: (why) => suspendModesOf(terminal.id, why),
-    release: restore,
-  });
+  const undo = (how: Leaving): () => void => suspendModes(how, [terminal]);
+  const forgetCleanup = onRuntimeEnd({ undo, release: restore });
   // A mode has a descriptor of its own, which would keep the other end from seeing a hang-up.
   const forgetDevice = terminal.isUsers ? undefined : terminal.onLastClose(fd, restore);
-  return new Handle(state, found, restore);
+  return new Handle(state, restore);
 }
 
 function settingsToChange(fd: number): Termios {
@@ -139,7 +134,7 @@ function settingsToChange(fd: number): Termios {
  * ```ts
  * import { raw, restoreOnSignals } from "@tty/termios/terminal";
  *
- * restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * using _ = raw(Deno.stdin, { enter: "\x1b[?25l", leave: "\x1b[?25h" });
  * ```
  */
@@ -157,7 +152,7 @@ export function raw(fd: Fd = Deno.stdin, options?: ModeOptions): Mode {
  * ```ts
  * import { cbreak, restoreOnSignals } from "@tty/termios/terminal";
  *
- * restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * using _ = cbreak();
  * ```
  */
@@ -175,7 +170,7 @@ export function cbreak(fd: Fd = Deno.stdin, options?: ModeOptions): Mode {
  * ```ts
  * import { noEcho, restoreOnSignals } from "@tty/termios/terminal";
  *
- * restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * using _ = noEcho();
  * ```
  */
@@ -195,17 +190,14 @@ function hideInput(t: Termios): void {
 class Handle implements Mode {
   readonly restore: () => void;
   readonly #state: ModeState;
-  /** Stands in for `previous` until a job in the background has seen its own settings. */
-  readonly #found: Termios;
 
-  constructor(state: ModeState, found: Termios, restore: () => void) {
+  constructor(state: ModeState, restore: () => void) {
     this.#state = state;
-    this.#found = found;
     this.restore = restore;
   }
 
   get previous(): Termios {
-    return copyTermios(this.#state.previous ?? this.#found);
+    return copyTermios(this.#state.previous);
   }
 
   get active(): boolean {

@@ -1,18 +1,18 @@
 // Reading one whole key.
 
-import type { Channel } from "../device/channel.ts";
 import { decodeUtf8 } from "../device/delimiter.ts";
 import { channelOf, type Device, type FrameWait, limitOf } from "../device/device.ts";
+import { CHUNK, type Input } from "../device/input.ts";
 import { READY, type Steps } from "../device/queue.ts";
 import type { ReadBuffer } from "../device/read_buffer.ts";
 import { checkWait } from "../device/wait.ts";
-import { gapAfter, isPaste, isUnbounded, keyLength, MARK_LENGTH, textAt } from "./tokenizer.ts";
+import { gapAfter, isUnbounded, keyLength, MARK_LENGTH, textAt } from "./tokenizer.ts";
 
 const ACTION = "read a key";
 export const MAX_PASTE = 16 * 1024 * 1024;
 
-/** The buffers that begin with what is left of an overlong paste, and whether it was reported. */
-const overlong = new WeakMap<ReadBuffer, { isReported: boolean }>();
+/** The buffers that begin with the ends of an overlong paste, whose middle has been dropped. */
+const overlong = new WeakSet<ReadBuffer>();
 
 /**
  * Reads one whole key, as the text that the terminal sent: a character, Escape and a character
@@ -38,64 +38,63 @@ const overlong = new WeakMap<ReadBuffer, { isReported: boolean }>();
  * ```
  */
 export async function readKey(terminal: Device, wait?: FrameWait): Promise<string> {
-  const channel = channelOf(ACTION, "terminal", terminal);
+  const { input } = channelOf(ACTION, "terminal", terminal);
   checkWait(ACTION, wait);
-  const steps = nextKey(ACTION, channel, limitOf(ACTION, wait, MAX_PASTE));
-  const key = await channel.input.queue.run(ACTION, steps, wait);
+  const steps = nextKey(ACTION, input, input.buffer, limitOf(ACTION, wait, MAX_PASTE), () => true);
+  const key = await input.queue.run(ACTION, steps, wait);
   return textAt(key, 0, 3) === "\x1b[M" ? textAt(key, 0, key.length) : decodeUtf8(key);
 }
 
-/** Takes the bytes of one key out of the input. */
+/**
+ * Takes the bytes of one key out of `buffer`, which it fills. What the user has typed after the key
+ * may be meant for the shell, so there it reads no further than a byte for which `stop` is true.
+ */
 export function* nextKey(
   action: string,
-  { input, terminal }: Channel,
+  input: Input,
+  buffer: ReadBuffer,
   limit: number,
+  stop: (byte: number) => boolean,
 ): Steps<Uint8Array> {
-  const { buffer } = input;
   let seen = 0, isQuiet = false, { version } = buffer;
   while (true) {
     if (version !== buffer.version) [seen, isQuiet] = [0, false];
-    const bytes = buffer.view(),
-      length = bytes.length ? keyLength(bytes, seen, isQuiet) : undefined;
-    const spoiled = checkLength(buffer, length ?? bytes.length, limit);
-    if (length !== undefined && !spoiled) return buffer.take(length);
-    if (spoiled) {
-      // The rest is dropped before the error, or it would reach the shell of a program that dies.
-      if (length === undefined) {
-        buffer.cut(MARK_LENGTH, Math.max(bytes.length - MARK_LENGTH, MARK_LENGTH));
-      } else buffer.cut(0, length), overlong.delete(buffer);
-      if (!spoiled.isReported && (length !== undefined || isQuiet)) {
-        spoiled.isReported = true;
-        throw new RangeError(
-          `Cannot ${action}: a paste was longer than the limit of ${limit} bytes, and was dropped`,
-        );
-      }
-      if (length !== undefined) continue;
-    }
+    const length = buffer.length > 0 ? keyLength(buffer.view(), seen, isQuiet) : undefined;
+    dropIfOverlong(action, buffer, length, limit);
+    if (length !== undefined) return buffer.take(length);
     [seen, version] = [buffer.length, buffer.version];
+    const isExact = input.endpoint.terminal.isUsers && seen < CHUNK && !overlong.has(buffer);
     // Taken before the read, since an empty read proves silence only up to its own start.
     const now = performance.now(), wasQuiet: boolean = isQuiet;
-    const pause = input.fill(action, terminal.isUsers && seen < 4096 && !spoiled ? 1 : 4096);
-    const until = input.lastArrival + gapAfter(buffer.view());
-    isQuiet = buffer.length > 0 && (pause === null || (pause === READY && now >= until));
-    if (pause === null) {
-      if (!isQuiet || (wasQuiet && isPaste(buffer.view()))) {
-        throw new Deno.errors.UnexpectedEof(`Cannot ${action}: the input ended`);
-      }
-      input.keepEnd();
-    } else if (!isQuiet || wasQuiet) {
-      yield pause === READY && buffer.length > 0 && !isQuiet ? { kind: "ready", until } : pause;
-    }
+    const pause = input.fill(action, CHUNK, buffer, isExact ? stop : undefined);
+    const until = buffer.lastArrival + gapAfter(buffer.view());
+    isQuiet = seen > 0 && (pause === null || (pause === READY && now >= until));
+    // The silence, or the end of input, may have made a whole key of what is there.
+    if (isQuiet && !wasQuiet) input.isEndPending = pause === null;
+    else if (pause === null) {
+      throw new Deno.errors.UnexpectedEof(`Cannot ${action}: the input ended`);
+    } else yield pause === READY && seen > 0 && !isQuiet ? { kind: "ready", until } : pause;
   }
 }
 
-/** Notes a first key that is past the limit. Returns that note for as long as the key is there. */
-function checkLength(
+/** Drops a paste that is past the limit as it comes, and throws once none of it can become a key. */
+function dropIfOverlong(
+  action: string,
   buffer: ReadBuffer,
-  length: number,
+  length: number | undefined,
   limit: number,
-): { isReported: boolean } | undefined {
-  if (!isUnbounded(buffer.view())) return void overlong.delete(buffer);
-  if (length > limit && !overlong.has(buffer)) overlong.set(buffer, { isReported: false });
-  return overlong.get(buffer);
+): void {
+  if (!isUnbounded(buffer.view())) overlong.delete(buffer);
+  else if ((length ?? buffer.length) > limit) overlong.add(buffer);
+  if (!overlong.has(buffer)) return;
+  if (length === undefined) {
+    if (buffer.length > 2 * MARK_LENGTH) buffer.cut(MARK_LENGTH, buffer.length - MARK_LENGTH);
+    return;
+  }
+  overlong.delete(buffer);
+  // A reply that never ended has the length of a key with Alt.
+  buffer.cut(0, length < MARK_LENGTH ? buffer.length : length);
+  throw new RangeError(
+    `Cannot ${action}: a paste was longer than the limit of ${limit} bytes, and was dropped`,
+  );
 }

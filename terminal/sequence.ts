@@ -1,37 +1,57 @@
-// Writing a mode's `enter` or `leave` sequence. This blocks, because it runs as the process ends, and
-// it gives up in the end, because nothing may keep the process from ending.
+// Writing a mode's `enter` or `leave` sequence. This blocks, because it runs as the process ends.
+//
+// The user's terminal gets all the time it needs, as `console.log` would give it. Any other is given
+// up on once it has taken nothing for a second. At a signal, each step gets one second in all.
 
 import { reopen, unblock, WOULD_BLOCK } from "../device/endpoint.ts";
+import { notSent } from "../device/output.ts";
 import type { Terminal } from "../device/terminal.ts";
 import { whileProgressing } from "../device/wait.ts";
 import { close, getFlags, slaveOf, write } from "../ffi/descriptors.ts";
 import { nap } from "../ffi/libc.ts";
+import { getModemLines } from "../ffi/port.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";
+import { terminalError } from "../posix/errors.ts";
+import type { Leaving } from "../runtime/shared.ts";
 
-/** The pause between tries at output. It is short because a Mac's pty takes only 1 KB each time. */
-const RETRY_MS = 0.2;
+/** The pause between tries at output grows up to this. A Mac's pty takes only 1 KB each time. */
+const MAX_RETRY_MS = 10;
 /** After this long without progress, output is taken to be stopped by Ctrl-S, and is restarted. */
-const RESTART_MS = 100;
-/** The time that queued writes get in all, and that a sequence gets without progress. */
-export const GIVE_UP_MS = 1000;
+const CTRL_S_MS = 100;
+const GIVE_UP_MS = 1000;
+const STALLED = "the terminal has stopped taking output";
 
 /** Sends a terminal's queued writes, as far as their time allows. */
-export function flushWrites(terminal: Terminal, fd: number): void {
-  if (terminal.unwritten === 0) return;
-  const deadline = performance.now() + GIVE_UP_MS;
-  pushOutput(terminal, fd, () => performance.now() < deadline ? terminal.unwritten : 0);
+export function flushWrites(terminal: Terminal, fd: number, how: Leaving = {}): void {
+  // Writes behind a drain may need the event loop, so they cannot be waited for without a limit.
+  const mayWait = (): boolean => terminal.hasWriteBefore(Infinity);
+  pushOutput(terminal, fd, how, () => terminal.unwritten, mayWait);
 }
 
-/** Returns minus errno for a failure, but 0 if the terminal just takes nothing. */
-export function writeSequence(terminal: Terminal, original: number, sequence: string): number {
+/** Rejects the writes that are still queued. Only a signal may keep that from being noticed. */
+export function dropWrites(terminal: Terminal, how: Leaving = {}): void {
+  for (const { output } of terminal.slaves) {
+    if (how.isUrgent) output.queue.markHandled();
+    if (output.unwritten > 0) output.discard(STALLED);
+  }
+}
+
+/** Throws unless all of the sequence was written. */
+export function writeSequence(
+  action: string,
+  terminal: Terminal,
+  original: number,
+  sequence: string,
+  how: Leaving = {},
+): void {
   const { O_ACCMODE, O_NONBLOCK, O_RDWR } = target.system;
   // The caller's descriptor may be read-only or blocking, and shared with the shell.
   const isFit = (getFlags(original) & (O_ACCMODE | O_NONBLOCK)) === (O_RDWR | O_NONBLOCK);
   const own = isFit || slaveOf(original) !== undefined ? -1 : reopen(original).fd;
   const fd = own < 0 ? original : own;
   let bytes = new TextEncoder().encode(sequence), failure = 0;
-  pushOutput(terminal, fd, () => {
+  pushOutput(terminal, fd, how, () => {
     const putFlagsBack = unblock(fd);
     const result = write(fd, bytes);
     putFlagsBack?.();
@@ -40,18 +60,29 @@ export function writeSequence(terminal: Terminal, original: number, sequence: st
     return failure < 0 ? 0 : bytes.length;
   });
   if (own >= 0) close(own);
-  return failure;
+  if (failure < 0) throw terminalError(action, "write", failure, { fd: original });
+  if (bytes.length === 0) return;
+  throw new DOMException(`Cannot ${action}: ${STALLED}; ${notSent(bytes.length)}`, "TimeoutError");
 }
 
-/** Repeats `push`, which returns the count of bytes that are left, for as long as that falls. */
-function pushOutput(terminal: Terminal, fd: number, push: () => number): void {
-  for (const stalledMs of whileProgressing(push, GIVE_UP_MS)) {
-    if (stalledMs >= RESTART_MS) {
-      // On Linux, TCOON undoes Ctrl-S only after a TCOOFF.
+/** Repeats `push`, which returns the count of bytes that are left, until that is 0 or time is up. */
+function pushOutput(
+  terminal: Terminal,
+  fd: number,
+  { isUrgent }: Leaving,
+  push: () => number,
+  mayWait: () => boolean = () => true,
+): void {
+  const deadline = isUrgent ? performance.now() + GIVE_UP_MS : Infinity;
+  for (const stalledMs of whileProgressing(push, Infinity)) {
+    if (performance.now() > deadline) return;
+    if (stalledMs >= GIVE_UP_MS && !(terminal.isUsers && mayWait())) return;
+    // A board's XOFF is obeyed. On Linux, TCOON undoes Ctrl-S only after a TCOOFF.
+    if (stalledMs >= CTRL_S_MS && (terminal.isUsers || getModemLines(fd) < 0)) {
       control("tcflow", fd, target.other.TCOOFF);
       control("tcflow", fd, target.other.TCOON);
     }
-    if (stalledMs > 0) nap(RETRY_MS);
-    terminal.pump();
+    nap(Math.min(stalledMs, MAX_RETRY_MS));
+    terminal.pushWrites();
   }
 }

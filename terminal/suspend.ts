@@ -22,6 +22,10 @@ const { SIGSTOP, SIGTSTP, SIGTTIN } = SIGNALS;
 
 /** How long a parent gets to stop by itself. */
 const PARENT_MS = 250;
+/** A SIGCONT that is noticed this soon after a stop of our own is the one that ended it. */
+const CONTINUE_MS = 250;
+
+let resumedAt = -Infinity;
 
 /**
  * Leaves every mode and stops the whole job, as Ctrl-Z would outside raw mode. It returns when the
@@ -30,23 +34,26 @@ const PARENT_MS = 250;
  *
  * @example
  * ```ts
- * import { openTerminal, raw, restoreOnSignals, suspend } from "@tty/termios/terminal";
+ * import { openTerminal, raw, readKey, restoreOnSignals, suspend } from "@tty/termios/terminal";
  *
- * restoreOnSignals();
+ * await using _guard = restoreOnSignals();
  * await using terminal = openTerminal();
  * using _ = raw(terminal);
- * for await (const bytes of terminal.readable) if (bytes[0] === 0x1a) suspend();
+ * if (await readKey(terminal) === "\x1a") suspend();
  * ```
  */
 export function suspend(): void {
   if (!isIgnored(SIGTSTP)) stopJob(() => sendSignal(0, SIGTSTP));
 }
 
-/** Returns when the job is continued. `send` is all it takes where the shell waits for us. */
+/**
+ * Returns when the job is continued. If the shell is our direct parent, `send` is enough. Under a
+ * wrapper such as `deno task`, the wrapper is stopped first.
+ */
 export function stopJob(send: () => void): void {
   // An interactive shell ignores SIGTSTP. If it leads our job, nobody could continue us.
   if (ignoresSignal(ownGroup(), SIGTSTP)) return;
-  const resumeModes = suspendModes("signal");
+  const resumeModes = suspendModes({ isUrgent: true });
   const terminal = hasParentInJob() ? open(CONTROLLING_PATH, TERMINAL_FLAGS) : -1;
   if (terminal < 0) withDefaultAction(SIGTSTP, send);
   else {
@@ -54,6 +61,11 @@ export function stopJob(send: () => void): void {
     close(terminal);
   }
   resumeModes();
+  resumedAt = performance.now();
+}
+
+export function hasJustResumed(): boolean {
+  return performance.now() - resumedAt < CONTINUE_MS;
 }
 
 /**

@@ -49,7 +49,20 @@ export function gapAfter(bytes: Uint8Array): number {
     : SEQUENCE_GAP_MS;
 }
 
-export function isPaste(bytes: Uint8Array): boolean {
+/** The keys that a paste holds between its marks. Any other key is given as it is. */
+export function* keysIn(key: Uint8Array): Generator<Uint8Array, void> {
+  if (!isPaste(key)) return yield key;
+  for (
+    let rest = key.subarray(MARK_LENGTH), length;
+    rest.length > 0;
+    rest = rest.subarray(length)
+  ) {
+    length = isPaste(rest) ? MARK_LENGTH : keyLength(rest, 0, true)!;
+    yield rest.subarray(0, length);
+  }
+}
+
+function isPaste(bytes: Uint8Array): boolean {
   return bytes[0] === ESCAPE && textAt(bytes, 0, MARK_LENGTH) === PASTE_START;
 }
 

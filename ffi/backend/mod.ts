@@ -14,18 +14,28 @@ export interface System {
   openWaiter(): Waiter | number;
 }
 
+/** An `ioctl` with this request, or with none a `tcsetattr`. */
+export interface SetCall {
+  readonly request?: number;
+  readonly bytes: Uint8Array;
+}
+
 /** A terminal's settings and state. */
 export interface SettingsBackend {
   /** The settings, with both rates in bits a second. */
   get(fd: number): Termios | number;
   /** Writes checked settings, at any rate. */
   set(fd: number, when: number, t: Termios): number;
+  /** The calls that `set` would make, for a thread to play back. Some of them may fail. */
+  recordSet(t: Termios): SetCall[];
   /** Whether the descriptor is a terminal whose other end is gone. */
   hasHungUp(fd: number): boolean;
   /** Linux: the name of a line discipline, such as SLIP, that takes the bytes for itself. */
   foreignDisciplineOf?(fd: number): string | undefined;
   /** Whether the last bit has left the hardware, or `undefined` if the driver cannot say. */
   hasSentAll?(fd: number): boolean | undefined;
+  /** Linux: whether a read of no bytes would block only while another read is waiting. */
+  locksReads?(): boolean;
   /** macOS: whether a low CTS is holding the output, so that `tcdrain` must not be called. */
   awaitsCts?(fd: number): boolean;
   /** macOS: whether this is a pty, whose output counts as unsent until the master has read it. */

@@ -2,7 +2,7 @@
 
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
-import type { JobsBackend, SettingsBackend, System, Waiter } from "../backend/mod.ts";
+import type { JobsBackend, SetCall, SettingsBackend, System, Waiter } from "../backend/mod.ts";
 import {
   close,
   ioctl,
@@ -17,7 +17,7 @@ import { holdLock, isBusy, lockingDrain } from "../drain_lock.ts";
 import { libc, nap, retry } from "../libc.ts";
 import { copyCStrings, fromCString, INT, Struct } from "../memory.ts";
 import { drainOffThread, getModemLines, setModemLines } from "../port.ts";
-import { control, jobControl, plain } from "../termios.ts";
+import { control, jobControl, plain, structOf } from "../termios.ts";
 import { openKqueue } from "./kqueue.ts";
 import type { DarwinLibc } from "./symbols.ts";
 
@@ -119,6 +119,16 @@ function darwinSettings(target: DarwinTarget, jobs: JobsBackend): SettingsBacken
     identityOf: terminalPathOf,
     get,
     awaitsMaster: isPty,
+
+    recordSet(t: Termios): SetCall[] {
+      if (t.ospeed in target.speedCodes) return [{ bytes: structOf(t) }];
+      // A pty takes the second call, and a port the third.
+      return [
+        { bytes: structOf({ ...t, ispeed: PLACEHOLDER_RATE, ospeed: PLACEHOLDER_RATE }) },
+        { bytes: structOf(t) },
+        { request: target.system.IOSSIOSPEED, bytes: speed.set(INT, t.ospeed).bytes.slice() },
+      ];
+    },
 
     set(fd: number, when: number, t: Termios): number {
       if (isBusy(fd)) return -EBUSY;

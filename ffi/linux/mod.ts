@@ -2,12 +2,12 @@
 
 import type { LinuxTarget } from "../../platform/mod.ts";
 import type { Termios } from "../../platform/termios.ts";
-import type { SettingsBackend, System, Waiter } from "../backend/mod.ts";
-import { close, ioctl, read, terminalPathOf, write } from "../descriptors.ts";
+import type { SetCall, SettingsBackend, System, Waiter } from "../backend/mod.ts";
+import { close, ioctl, open, read, TERMINAL_FLAGS, terminalPathOf, write } from "../descriptors.ts";
 import { listFolder, readSmallFile } from "../files.ts";
 import { libc, nap, orErrno, retry } from "../libc.ts";
 import { INT, Struct } from "../memory.ts";
-import { createCodec, jobControl, plain } from "../termios.ts";
+import { createCodec, jobControl, plain, structOf } from "../termios.ts";
 import type { LinuxLibc } from "./symbols.ts";
 
 export function linux(target: LinuxTarget): System {
@@ -103,6 +103,12 @@ function linuxSettings(target: LinuxTarget): SettingsBackend {
       return ioctl(fd, request, kernel.bytes);
     },
 
+    recordSet(t: Termios): SetCall[] {
+      // Settings that were read have the codes of their rates, or BOTHER, in `cflag` already.
+      kernel.encode(t, t.cflag, t.ispeed, t.ospeed);
+      return [{ bytes: structOf(t) }, { request: TCSETS2, bytes: kernel.bytes.slice() }];
+    },
+
     identityOf(fd: number): string | undefined {
       const isKnown = ioctl(fd, target.system.TIOCGDEV, answer.bytes) === 0;
       return isKnown ? String(answer.get(INT)) : terminalPathOf(fd);
@@ -115,6 +121,15 @@ function linuxSettings(target: LinuxTarget): SettingsBackend {
       // Under these, `read` and `write` work.
       if (number === N_TTY || number === N_PPS || number === N_HDLC) return undefined;
       return readProc("tty/ldiscs").match(RegExp(`^(\\S+) +${number}$`, "m"))?.[1] ?? `${number}`;
+    },
+
+    locksReads(): boolean {
+      // On gVisor such a read would block whenever there is no input, as a new pty shows.
+      const master = open("/dev/ptmx", TERMINAL_FLAGS);
+      if (master < 0) return true;
+      const result = read(master, new Uint8Array());
+      close(master);
+      return result === 0;
     },
 
     hasSentAll(fd: number): boolean | undefined {

@@ -141,7 +141,7 @@ async function run(program: Program, setup?: Setup): Promise<Outcome> {
 function sourceOf({ before = "", source }: Program, setup?: Setup): string {
   const fixture = import.meta.resolve(`./fixtures/${setup ? "with_library" : "alone"}.ts`);
   return `
-    import { endMode, followSize, handOver, start } from "${fixture}";
+    import { briefMode, endMode, followSize, guard, handOver, start } from "${fixture}";
     const note = (text) => console.error("{" + text + "}");
     const ready = () => console.error("pid=" + Deno.pid + ".");
     const idle = () => (ready(), setInterval(() => {}, 1000));

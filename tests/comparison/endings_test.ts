@@ -1,4 +1,5 @@
 // The ways in which a Deno program ends.
+import { notOnRig } from "../support/needs.ts";
 import {
   compare,
   GUARDED,
@@ -123,8 +124,41 @@ compare({
   "a signal to itself, as its last act": {
     source: `Deno.kill(Deno.pid, "SIGINT");`,
     story: "status 130",
-    // Any listener misses a signal if the event loop never turns again.
-    limits: [NEEDS_GUARD, { setups: GUARDED, story: /^status (0|130)$/ }],
+    limits: [NEEDS_GUARD],
+  },
+  "a signal during synchronous work, in the guard's scope": {
+    source: `{
+        await using _ = guard();
+        Deno.kill(Deno.pid, "SIGINT");
+        for (const end = performance.now() + 50; performance.now() < end;);
+      }
+      note("went on");`,
+    story: "status 130",
+  },
+  "beforeunload listeners, one of which puts off the end": {
+    source: `addEventListener("beforeunload", () => note("first"));
+      addEventListener("beforeunload", (event) => event.preventDefault(), { once: true });`,
+    story: "first, first, status 0",
+  },
+  "SIGTERM under mock timers": {
+    source: `import { mock } from "node:test"; idle(); mock.timers.enable();`,
+    action: send("SIGTERM"),
+    story: "status 143",
+    limits: [NEEDS_GUARD],
+    needs: [notOnRig("oldest", "it has no mock timers")],
+  },
+  "Ctrl-C at confirm() in a hand-over, and then an answer": {
+    source: `await handOver(() => (ready(), confirm())); note("went on");`,
+    action: press("\x03y\r"),
+    story: "status 130",
+  },
+  "Deno's raw mode with ICRNL on, around a mode": {
+    source: `endMode();
+      Deno.stdin.setRaw(true);
+      new Deno.Command("stty", { args: ["icrnl"], stdin: "inherit" }).outputSync();
+      briefMode();
+      Deno.stdin.setRaw(false);`,
+    story: "status 0",
   },
   "a listener that cleans up and exits": {
     source: `${CLEANS_UP}

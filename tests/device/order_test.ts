@@ -1,5 +1,5 @@
 import { assertEquals, assertInstanceOf } from "@std/assert";
-import { openChannels } from "../../device/channel.ts";
+import { channelOf } from "../../device/device.ts";
 import { within } from "../support/deadline.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
 import {
@@ -125,7 +125,7 @@ Deno.test("close() finishes only after it has rejected the pending reads", async
 Deno.test("a closed device that is resumed leaves the next owner of its descriptor alone", async () => {
   await using pty = rawPty();
   const { fd } = pty.master;
-  const resume = [...openChannels].find((channel) => channel.fd === fd)!.pause();
+  const resume = channelOf("test", "master", pty.master).input.queue.retry;
   await pty.master.close();
   await using next = rawPty();
   assertEquals(next.master.fd, fd);

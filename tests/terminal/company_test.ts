@@ -1,6 +1,6 @@
 // A program's modes beside its children, Deno's own raw mode, other listeners and its own output.
 import { assert, assertEquals, assertFalse, assertMatch } from "@std/assert";
-import { ICANON, tcgetattr, VKILL } from "../../mod.ts";
+import { VKILL } from "../../mod.ts";
 import { spawn } from "../../pty/mod.ts";
 import { until } from "../support/deadline.ts";
 import { deno, denoTest } from "../support/deno.ts";
@@ -157,23 +157,26 @@ for (const way of ["end", "hand over", "exit"]) {
     },
   );
 
-  Deno.test(needs(`a stalled terminal gets no frame after the mode (${way})`, native), async () => {
-    const { command, args } = inCompany("frame", way, "200000");
-    await using child = spawn("sh", [
-      "-c",
-      '"$@"; echo "status=$?."; read _',
-      "sh",
-      command,
-      ...args,
-    ]);
-    await child.master.readUntil("ready", { timeout: 30_000 });
-    await child.master.write("k");
-    await until(() => (tcgetattr(child.master).lflag & ICANON) !== 0, "the mode to end");
-    const shown = new TextDecoder().decode(await child.master.readUntil("status="));
-    assert(count(shown, "#") < 200_000);
-    assertFalse(/<\/in>.*#/s.test(shown));
-    assertEquals(await child.master.readExactly(2), new TextEncoder().encode("0."));
-  });
+  Deno.test(
+    needs(`a terminal that stalls gets all of a frame, and \`leave\` (${way})`, native),
+    async () => {
+      const { command, args } = inCompany("frame", way, "200000");
+      await using child = spawn("sh", [
+        "-c",
+        '"$@"; echo "status=$?."; read _',
+        "sh",
+        command,
+        ...args,
+      ]);
+      await child.master.readUntil("ready", { timeout: 30_000 });
+      await child.master.write("k");
+      // The stall itself, which is longer than the second that any other terminal gets.
+      await new Promise((resolve) => setTimeout(resolve, 1500));
+      const shown = new TextDecoder().decode(await child.master.readUntil("status="));
+      assertEquals(shown.split("</in>").map((part) => count(part, "#")), [200_000, 0]);
+      assertEquals(await child.master.readExactly(2), new TextEncoder().encode("0."));
+    },
+  );
 }
 
 for (const way of ["process.on", "late listener"]) {

@@ -1,6 +1,8 @@
 // Two copies of the library in one program, as two of its dependencies may bring.
 import { assertEquals } from "@std/assert";
 import manifest from "../../deno.json" with { type: "json" };
+import { openPty } from "../../pty/mod.ts";
+import { query, raw, restoreOnSignals } from "../../terminal/mod.ts";
 import { tempFolder } from "../support/folder.ts";
 import { linux, native, needs } from "../support/needs.ts";
 import { run } from "../support/witness.ts";
@@ -57,38 +59,30 @@ test("overlapping prompts are served in order", ["passwordOfEach", ""], async (s
   await assertEnds(session);
 });
 
-for (const record of ["an older copy's record", "a record of another version"]) {
-  Deno.test(`beside ${record}, a copy works alone`, async () => {
-    await using session = await start(["besideRecord", record]);
-    assertEquals(await said(session), "untouched");
-    Deno.kill(session.child, "SIGTERM");
-    await assertEnds(session, 143);
-    assertEquals(marksOf(session), "<in></in>");
-  });
-}
-
-// Published copies rely on every one of these. A change to them needs a new version.
-Deno.test("the shared record has the names of version 1", async () => {
-  const { openPty } = await import("../../pty/mod.ts");
-  const { raw } = await import("../../terminal/mod.ts");
-  const { lockInput } = await import("../../device/terminal_input.ts");
-  const { openChannels } = await import("../../device/channel.ts");
+// Published copies rely on every one of these.
+Deno.test("the shared list has the kinds and the names that copies agree on", async () => {
   await using pty = openPty();
-  using _ = raw(pty.slave);
-  const unlock = lockInput([...openChannels].find(({ isMaster }) => !isMaster)!);
-  const record = Reflect.get(globalThis, Symbol.for("@tty/termios/shared"));
-  const names = (holder: object) => Object.keys(holder).join(" ");
-  const [mode] = record.modes;
-  assertEquals([record.version, names(record)], [
-    1,
-    "version cleanups modes readers locks singletons",
-  ]);
-  assertEquals(names([...record.cleanups].at(-1)), "undo release");
-  assertEquals(names([...record.readers][0]), "terminal pause");
-  assertEquals(names(record.locks[0]), "terminal enforce");
-  assertEquals(names([...record.singletons.values()][0]), "value users");
-  assertEquals(names(mode.inForce), "fd base settings sequence");
-  const ofModes = ["terminal", "suspensions", "enter", "leave", "rebase"];
-  assertEquals(ofModes.filter((name) => name in mode), ofModes);
-  unlock();
+  using _mode = raw(pty.slave);
+  using _guard = restoreOnSignals(["SIGUSR1"]);
+  const asked = query(pty.slave, "?", /!/);
+  const list: Record<string, unknown>[] = [
+    ...Reflect.get(globalThis, Symbol.for("@tty/termios/entries")),
+  ];
+  const agreed = {
+    cleanup: "undo release",
+    mode: "terminalId inForce suspensions enter leave rebase announce",
+    loan: "terminalId borrower hasStarted tryStart",
+    guard: "signal",
+    observer: "onLoans",
+  };
+  const kinds = Map.groupBy(list, ({ kind }) => kind);
+  assertEquals(new Set(kinds.keys()), new Set(Object.keys(agreed)));
+  for (const [kind, names] of Object.entries(agreed)) {
+    assertEquals(names.split(" ").filter((name) => name in kinds.get(kind)![0]).join(" "), names);
+  }
+  const { inForce } = kinds.get("mode")![0] as { inForce: { base: object } };
+  assertEquals(Object.keys(inForce), ["fd", "base", "settings", "sequence"]);
+  assertEquals(Object.keys(inForce.base), ["settings", "underDenoRaw"]);
+  await pty.master.write("!");
+  await asked;
 });

@@ -16,7 +16,8 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP"] as co
     await session.waitFor("continued.");
     await session.type("q");
     assertEquals(await session.status(), 0);
-    assertEquals(count(session.transcript, "</in>"), 1);
+    // At SIGCONT, which may have ended a stop, and at the end.
+    assertEquals(count(session.transcript, "</in>"), 2);
   });
 }
 

@@ -5,6 +5,7 @@ import { openPty } from "../../pty/mod.ts";
 import { host } from "../../platform/host.ts";
 import { stty } from "../../stty/mod.ts";
 import { LineEditor } from "../../terminal/line_editor.ts";
+import { keysIn } from "../../terminal/tokenizer.ts";
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { linux, native, need, needs } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
@@ -20,7 +21,7 @@ for (const way of ["string", "function"]) {
   });
 }
 
-Deno.test(needs("with TCSAFLUSH, a password is only what follows its prompt", native), async () => {
+Deno.test(needs("by default, a password is only what follows its prompt", native), async () => {
   await using session = await start(["login", "flush"]);
   await session.waitFor("<in>");
   await session.type("kim\rearly\r");
@@ -40,7 +41,7 @@ for (const [way, left] of [["keep", "make"], ["drop", ""]]) {
   });
 }
 
-for (const [name, keys] of [["typed", "a\rb\r"], ["pasted", "\x1b[200~a\rb\r\x1b[201~"]]) {
+for (const [name, keys] of [["typed", "a\rb\r"], ["with CR LF", "a\r\nb\r\n"]]) {
   Deno.test(
     needs(`two readPassword calls at once are served in order (${name})`, native),
     async () => {
@@ -55,16 +56,18 @@ for (const [name, keys] of [["typed", "a\rb\r"], ["pasted", "\x1b[200~a\rb\r\x1b
   );
 }
 
+/** Gives an editor the keys of a text, and returns the commands, one for each key. */
+function typeInto(editor: LineEditor, text: string, cc: readonly number[]) {
+  return [...keysIn(new TextEncoder().encode(`\x1b[200~${text}`))].map((key) =>
+    editor.type(key, cc)
+  );
+}
+
 async function passwordOf(...bursts: string[]) {
   await using pty = openPty();
   const { cc } = tcgetattr(pty.slave), editor = new LineEditor();
-  for (const burst of bursts) {
-    for (const byte of new TextEncoder().encode(burst)) {
-      const command = editor.type(byte, cc);
-      if (command) return command === "enter" ? editor.text("read") : command;
-    }
-    await new Promise((resolve) => setTimeout(resolve, 60));
-  }
+  const command = bursts.flatMap((burst) => typeInto(editor, burst, cc)).find(Boolean);
+  return command === "enter" ? editor.text("read") : command;
 }
 
 for (
@@ -97,8 +100,8 @@ for (
   });
 }
 
-Deno.test("the Escape key takes no later key along, and a sequence may come in parts", async () => {
-  assertEquals(await passwordOf("a\x1b", "b\x1b", "[Dc\r"), "abc");
+Deno.test("the Escape key takes no later key along", async () => {
+  assertEquals(await passwordOf("a\x1b", "b\r"), "ab");
 });
 
 Deno.test(
@@ -127,7 +130,7 @@ Deno.test(
       const typed = Array.from({ length: below(14) }, () => pick(keys)).join("") +
         pick(["\r", "\n", "\x02", "\x07", "x\x04\x04"]);
       const editor = new LineEditor(), { cc } = tcgetattr(pty.slave);
-      const commands = [...new TextEncoder().encode(typed)].map((byte) => editor.type(byte, cc));
+      const commands = typeInto(editor, typed, cc);
       await pty.master.write(typed);
       const ours = [commands.filter(Boolean), commands.at(-1), editor.text("read")];
       assertEquals(ours, [["enter"], "enter", await kernelsLine()], JSON.stringify(typed));
@@ -143,7 +146,7 @@ Deno.test(
     const cc = [...tcgetattr(pty.slave).cc];
     [cc[VDSUSP!], cc[VSTATUS!]] = [0x19, 0x14];
     const editor = new LineEditor();
-    for (const byte of new TextEncoder().encode("a\tb-c \x17d\x12\x0f\x14e")) editor.type(byte, cc);
-    assertEquals([editor.text("read"), editor.type(0x19, cc)], ["a\tde", "suspend"]);
+    typeInto(editor, "a\tb-c \x17d\x12\x0f\x14e", cc);
+    assertEquals([editor.text("read"), ...typeInto(editor, "\x19", cc)], ["a\tde", "suspend"]);
   },
 );

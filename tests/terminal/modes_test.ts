@@ -153,13 +153,13 @@ Deno.test("a mode on a terminal that has hung up ends quietly", async () => {
   });
 });
 
-Deno.test("a terminal that takes no output gets its settings back without `leave`", async () => {
+Deno.test("a terminal that takes no output gets its settings back, and `restore` throws", async () => {
   await using pty = openPty();
   const before = settingsOf(pty.slave);
   const mode = raw(pty.slave, { leave: "lost" });
   {
     using _ = replaceInLibc({ write: () => failWith(target.errno.EAGAIN) });
-    mode.restore();
+    assertThrows(mode.restore, DOMException, "stopped taking output; 4 bytes were not sent");
   }
   assertEquals(settingsOf(pty.slave), before);
   assertEquals(await shown(pty), "");

@@ -94,8 +94,8 @@ Deno.test("readPassword refuses more than 1 MiB, and leaves none of it for the s
   await assertEnds(session);
 });
 
-Deno.test("two passwords typed in one go reach two prompts", async () => {
-  await using session = await ask(["twice"]);
+Deno.test("with TCSADRAIN, two passwords typed in one go reach two prompts", async () => {
+  await using session = await ask(["twice", "drain"]);
   await session.type("first\rsecond\r");
   await session.waitFor('got "first".\r\nPassword: \r\ngot "second".');
   await assertEnds(session);

@@ -3,7 +3,8 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { type Device, openDevice } from "../../device/mod.ts";
 import { tcflow, TCOOFF, TCOON } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
-import { query } from "../../terminal/mod.ts";
+import { stty } from "../../stty/mod.ts";
+import { handOver, query } from "../../terminal/mod.ts";
 import {
   assertReads,
   assertSilent,
@@ -33,7 +34,7 @@ Deno.test("a reply is found wherever it is cut, and the bytes around it stay as 
     const asked = position(pty.slave);
     await assertReads(pty.master, WHERE);
     await pty.master.write(all.subarray(0, cut));
-    await until(() => pty.slave.queued().input === cut, "the first piece");
+    await until(() => pty.slave.queued().input === 0, "the query to read the first piece");
     await assertRejects(() => pty.slave.read(new Uint8Array(1), { timeout: 0 }), DOMException);
     await pty.master.write(all.subarray(cut));
     assertEquals(await asked, ["12", "34"]);
@@ -96,7 +97,7 @@ Deno.test("a query that fails gives the input back, with the keys that came mean
     const asked = outcomeOf(query(asker, WHERE, POSITION, wait));
     await assertReads(pty.master, WHERE);
     await pty.master.write("a\x1b[");
-    await until(() => asker.queued().input === 3 && other.queued().input === 0, "the keys");
+    await until(() => asker.queued().input === 0, "the keys");
     if (ending === "abort") aborting.abort(new Error("enough"));
     if (ending === "close") await asker.close();
     const expected = { timeout: "after 1000 ms", abort: "enough", close: "is closed" }[ending]!;
@@ -114,7 +115,7 @@ Deno.test("a read that gives up during another device's query leaves the keys in
   const read = outcomeOf(other.readUntil(";", aborting));
   const asked = position(pty.slave);
   await pty.master.write("b");
-  await until(() => pty.slave.queued().input === 2 && other.queued().input === 0, "the key");
+  await until(() => other.queued().input === 1, "the key");
   aborting.abort();
   await pty.master.write("c\x1b[1;1R");
   await Promise.all([read, asked]);
@@ -137,14 +138,61 @@ Deno.test("a query from a master leaves the slave free to read it", async () => 
   assertEquals(await asked, ["3", "4"]);
 });
 
-Deno.test("a timeout names canonical mode, and shows no key", async () => {
+Deno.test("with no mode in force, a query is refused before it writes", async () => {
   await using pty = openPty();
+  for (const words of ["icanon echo", "icanon -echo", "-icanon echo"]) {
+    stty(pty.slave, words);
+    await assertRejects(() => position(pty.slave), Deno.errors.InvalidData, "enter raw()");
+  }
+  await assertSilent(pty.master);
+});
+
+Deno.test("a key that looks like the reply, and came before the request, stays a key", async () => {
+  await using pty = rawPty();
+  const SHIFT_F3 = "\x1b[1;2R";
+  pty.slave.unread(bytesOf(SHIFT_F3));
+  await pty.master.write(SHIFT_F3);
+  await until(() => pty.slave.queued().input === 12, "the key");
+  const asked = position(pty.slave);
+  await assertReads(pty.master, WHERE);
+  await pty.master.write("\x1b[7;9R");
+  assertEquals(await asked, ["7", "9"]);
+  await assertReads(pty.slave, SHIFT_F3 + SHIFT_F3);
+});
+
+Deno.test("queries hold no more of a flood than their limit, and lose none of it", async () => {
+  await using pty = rawPty();
+  const ask = () => query(pty.slave, "?", /!/, { ...SOON, limit: 10_000 });
+  const first = assertRejects(ask, RangeError, "limit of 10000 bytes");
+  const flood = pty.master.write(new Uint8Array(500_000));
+  await first;
+  for (let round = 0; round < 5; round++) await assertRejects(ask, RangeError, "limit of 10000");
+  assert(pty.slave.queued().input < 30_000);
+  await assertReads(pty.master, "?");
+  await assertSilent(pty.master);
+  await Promise.all([flood, pty.slave.readExactly(500_000, SOON)]);
+});
+
+Deno.test("a hand-over waits for a query's reply", async () => {
+  await using pty = rawPty();
+  const asked = position(pty.slave);
+  let hasRun = false;
+  const handedOver = handOver(() => hasRun = true, { only: pty.slave });
+  await assertReads(pty.master, WHERE);
+  await assertSilent(pty.master);
+  assertEquals(hasRun, false);
+  await pty.master.write("\x1b[7;9R");
+  assertEquals(await Promise.all([asked, handedOver]), [["7", "9"], true]);
+});
+
+Deno.test("a timeout names the pattern, and shows no key", async () => {
+  await using pty = rawPty();
   pty.slave.unread(bytesOf("tulip"));
   const error = await outcomeOf(query(pty.slave, "?", /!/, { timeout: 1 })) as Error;
   assertEquals(
     `${error}`,
     `TimeoutError: Cannot query the terminal: timed out after 1 ms on ${pty.slave.path}; ` +
-      "no reply matched /!/, and canonical mode holds input back",
+      "no reply matched /!/",
   );
   assert(error.stack!.includes(import.meta.url), error.stack);
 });

@@ -47,6 +47,48 @@ for (const [signal, status] of [["SIGTERM", 143], ["SIGHUP", 129], ["SIGQUIT", 1
   });
 }
 
+for (
+  const [name, loop] of Object.entries({
+    "enters modes": `while (true) noEcho(Deno.stdin).restore();`,
+    "writes frames": `for (const terminal = openTerminal();;) terminal.writeSync("#");`,
+  })
+) {
+  test(
+    `a loop that ${name} is halted first`,
+    `${STUCK} ${MODES} ready(); ${loop}`,
+    async (session, pid) => {
+      Deno.kill(pid, "SIGTERM");
+      await assertEnds(session, 143);
+      assertFalse(/<\/in>.*#/s.test(session.transcript));
+    },
+  );
+}
+
+test(
+  "a custom rate under the mode comes back",
+  `import { updateAttributes } from "@tty/termios";
+  const rate = (baud) => (t) => void (t.ispeed = t.ospeed = baud);
+  updateAttributes(0, rate(31250));
+  ${STUCK} enterMode(0, rate(74880)); ${SPIN}`,
+  async (session, pid) => {
+    assertEquals(session.settings.ospeed, 74880);
+    Deno.kill(pid, "SIGTERM");
+    assertEquals([await session.status(), session.settings.ospeed], [143, 31250]);
+  },
+);
+
+test(
+  "too few free descriptors are a clear error",
+  `const files = [];
+  process.getBuiltinModule("node:worker_threads");
+  try { while (true) files.push(Deno.openSync("/dev/null")); } catch { /* None is left. */ }
+  for (const file of files.splice(0, 3)) file.close();
+  ready();
+  try { ${STUCK} } catch (error) { say(error.code); }`,
+  async (session) => assertEquals(await said(session), "EMFILE"),
+  { line: 'ulimit -n 128; "$@"', flags: ["-A"] },
+);
+
 test(
   "Ctrl-C ends confirm(), and skips the program's listener",
   `${STUCK} ${MODES} Deno.addSignalListener("SIGINT", () => say("heard")); ready(); confirm();`,
