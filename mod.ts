@@ -18,7 +18,7 @@
  * ```ts
  * import { openTerminal, raw, restoreOnSignals } from "@tty/termios/terminal";
  *
- * using _guard = restoreOnSignals(); // also restore at a kill, a hang-up or a stop
+ * await using _guard = restoreOnSignals(); // also restore at a kill, a hang-up or a stop
  * await using terminal = openTerminal();
  * using _mode = raw(terminal);
  *

@@ -64,6 +64,26 @@ test("Read keys", "finds that an early Enter is a line feed", async (session) =>
   await session.type("\x03");
 }, { line: `read go; "$@"` });
 
+for (const [key, status] of [["y", 0], ["n", 1], ["\x1b[A", 1]] as const) {
+  test("Ask yes or no", `takes ${JSON.stringify(key)} in a pipeline`, async (session) => {
+    await session.type("go\ry");
+    await session.waitFor("Delete? [y/N] ");
+    await session.type(key);
+  }, { line: `read go; echo y | "$@"`, status });
+}
+
+const readme = Deno.readTextFileSync(new URL("../../README.md", import.meta.url));
+
+test("Read keys", "is in the README too, and ends at a Ctrl-C behind a key", async (session) => {
+  await untilRaw(session);
+  await session.type("b\x03");
+  await session.waitFor(/"b".*Sure\?/s);
+  await session.type("\x03y\r");
+}, {
+  source: `${readme.match(/^```ts\n(.*?)^```/ms)![1]} _.restore(); confirm("Sure?");`,
+  status: 130,
+});
+
 for (const [terminal, flags] of [["with", "\x1b[?0u"], ["without", ""]]) {
   test("Ask the terminal", `gets its answers from one ${terminal} the feature`, async (session) => {
     await session.waitFor("\x1b[6n");

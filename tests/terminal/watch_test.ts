@@ -45,7 +45,7 @@ for (const signals of [1, 2]) {
     for (const key of "ab") {
       await until(() => session.isRaw, "the mode");
       await session.type(key);
-      await session.waitFor(`[ ${key.charCodeAt(0)} ]`);
+      await session.waitFor(`"${key}"`);
       if (key === "a") await watcher.restart();
     }
     for (let i = 0; i < signals; i++) Deno.kill(watcher.pid, "SIGTERM");
