@@ -67,8 +67,7 @@ export class Link implements AsyncDisposable {
 
   /** The port, the settings that its driver took, and those that it did not. */
   get summary(): string {
-    const { baud, format, flow } = this.port.settings;
-    return `${this.#path}: ${baud} ${format}, ${flowControl(flow)}${this.#warnings}`;
+    return `${this.#path}: ${describe(this.port.settings)}${this.#warnings}`;
   }
 
   /** Changes the rate at once, and for each time that the port returns. */
@@ -211,12 +210,12 @@ export class Link implements AsyncDisposable {
 
   /**
    * Takes a port that was opened with whatever its driver gave, and makes it strict, so that missing
-   * modem lines are reported. A script also insists on its format and flow: nobody reads the warning
-   * there, and every byte would be garbled. A port with no line, such as a pty, passes that.
+   * modem lines are reported. A script also insists on its settings: nobody reads the warning there,
+   * and every byte would be garbled. A port with no line, such as a pty, passes that.
    */
   async #adopt(port: SerialPort): Promise<void> {
-    const { format, flow } = this.#wanted;
-    const required = this.#isInteractive ? {} : { format, flow };
+    const { baud, format, flow } = this.#wanted;
+    const required = this.#isInteractive ? {} : { baud, format, flow };
     try {
       await port.configure({ ...required, strict: true }, NO_DRAIN);
     } catch (error) {
@@ -224,8 +223,8 @@ export class Link implements AsyncDisposable {
       const given = port.settings;
       await port.close();
       throw new Error(
-        `Cannot monitor ${this.#path}: asked for ${format} with ${flowControl(flow)}, ` +
-          `but the driver gave ${given.format} with ${flowControl(given.flow)}`,
+        `Cannot monitor ${this.#path}: asked for ${describe(this.#wanted)}, ` +
+          `but the driver gave ${describe(given)}`,
       );
     }
     this.#port = port;
@@ -244,6 +243,10 @@ export function ifSupported<T>(get: () => T): T | undefined {
 
 function isTimeout(error: unknown): error is DOMException {
   return error instanceof DOMException && error.name === "TimeoutError";
+}
+
+function describe({ baud, format, flow }: SerialSettings): string {
+  return `${baud} ${format}, ${flowControl(flow)}`;
 }
 
 function flowControl(flow: SerialSettings["flow"]): string {

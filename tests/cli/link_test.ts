@@ -9,16 +9,17 @@ import { linux, needs } from "../support/needs.ts";
 
 const ignoreNotice = () => Promise.resolve();
 
-for (const flags of [{ format: "7E1" }, { flow: "hardware" }]) {
+for (const flags of [{ baud: "250000" }, { format: "7E1" }, { flow: "hardware" }]) {
   const [refused] = Object.values(flags);
   Deno.test(
     needs(`a refused ${refused} stops a script, and only warns a user`, linux),
     async () => {
       await using driver = new MockDriver();
       driver.keepsFlags = true;
+      driver.rateFor = (baud) => Math.min(baud, 115200);
       for (const waits of [false, true]) {
         await using script = new Link(driver.path, portOptions(flags), false, ignoreNotice);
-        const error = await assertRejects(() => script.open(waits), Error, "the driver gave 8N1");
+        const error = await assertRejects(() => script.open(waits), Error, "gave 115200 8N1");
         assertStringIncludes(error.message, refused);
         // A TypeError or a RangeError would make the status 2.
         assertEquals(error.name, "Error");
@@ -30,6 +31,14 @@ for (const flags of [{ format: "7E1" }, { flow: "hardware" }]) {
     },
   );
 }
+
+Deno.test(needs("a rate that is near enough does not stop a script", linux), async () => {
+  await using driver = new MockDriver();
+  driver.rateFor = () => 115384;
+  await using script = new Link(driver.path, portOptions({}), false, ignoreNotice);
+  await script.open(false);
+  assertStringIncludes(script.summary, "115384 8N1");
+});
 
 Deno.test(
   needs("a quit in a stall counts what is lost, and does not wait for it", linux),

@@ -155,7 +155,7 @@ guestTest("termios monitor sets --dtr and --rts again when the adapter returns",
 guestTest("a refused format ends a script's monitor, and a user's goes on", async () => {
   const command = shellLine(denoRun(MAIN, ["monitor", FTDI.path, "--format", "6N1"]));
   const output = shell(`${command} < /proc/version 2>&1; echo "status $?"`);
-  assertMatch(output, /^termios: .* asked for 6N1 .* gave 8N1 .*\nstatus 1/);
+  assertMatch(output, /^termios: .* asked for 115200 6N1, .* gave 115200 8N1, .*\nstatus 1/);
 
   await using program = monitor(FTDI.path, "--format", "6N1");
   await program.waitFor("(asked for 6N1, but the driver gave 8N1). Ctrl-] quits");
@@ -163,11 +163,17 @@ guestTest("a refused format ends a script's monitor, and a user's goes on", asyn
   assertEquals(text(await receive(FTDI, 5)), "typed");
 });
 
-guestTest("a script's monitor goes on at the rate that the driver gives", async () => {
-  const command = shellLine(denoRun(MAIN, ["monitor", UART.path, "-b", "250000"]));
-  await using program = drive({ command: "sh", args: ["-c", `printf sent | ${command}`] });
-  await program.waitFor("asked for 250000");
-  assertEquals(text(await receive(UART, 4)), "sent");
+guestTest("a refused rate ends a script's monitor, with nothing sent", async () => {
+  // The driver refuses the first. It takes the second, which the chip cannot make.
+  for (const [asked, given] of [["250000", "9600"], ["31250", "28800"]]) {
+    const command = shellLine(denoRun(MAIN, ["monitor", UART.path, "-b", asked]));
+    const output = shell(`printf sent | timeout 25 ${command} 2>&1; echo "status $?"`);
+    assertMatch(
+      output,
+      new RegExp(`asked for ${asked} 8N1, .* gave ${given} 8N1, .*\nstatus 1$`, "m"),
+    );
+  }
+  assertEquals(await receive(UART, 0), new Uint8Array());
 });
 
 guestTest("the menu counts a break that the 16550 has received", async () => {
