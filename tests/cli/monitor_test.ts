@@ -10,8 +10,10 @@ import { setTimeout as delay } from "node:timers/promises";
 import { CRTSCTS, CSTOPB, tcflow, tcgetattr, TCOOFF } from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial } from "../../serial/mod.ts";
+import { until as holds } from "../support/deadline.ts";
 import { tempFolder } from "../support/folder.ts";
-import { linux, native, needs, notOnRig } from "../support/needs.ts";
+import { dash, linux, native, needs, notOnRig } from "../support/needs.ts";
+import { Session } from "../terminal/fixtures/session.ts";
 import { MENU, monitor, QUIT, socket } from "./fixtures/monitor.ts";
 import { assertFails, inTerminal, PATIENCE, termios, until } from "./fixtures/run.ts";
 
@@ -71,6 +73,24 @@ Deno.test(
     await until(user.screen, "alive");
     Deno.kill(user.pid, "SIGTERM");
     await user.ends(143);
+  },
+);
+
+Deno.test(
+  needs("it listens in the background, and takes keys after fg", dash, native),
+  async () => {
+    await using port = openPty();
+    await using session = await Session.interactive();
+    await session.start(termios(["monitor", port.path]), "&");
+    await session.waitFor("quits");
+    await port.master.write("heard");
+    await session.waitFor("heard");
+    await session.type(`fg; echo "status=$?."\r`);
+    await holds(() => session.isRaw, "raw mode");
+    await session.type(`typed${QUIT}`);
+    assertEquals(await until(port.master, "typed"), "typed");
+    assertEquals(await session.status(), 0);
+    session.assertRestored();
   },
 );
 
