@@ -31,6 +31,16 @@ Deno.test("password never prints it on a terminal", async () => {
   assertFalse(session.transcript.includes("sesame"));
 });
 
+Deno.test("password takes no stray Enter for an answer", async () => {
+  await using session = await Session.running(PASSWORD, 'read _; "$@" | tr a-z A-Z');
+  // The shell takes the first line, so the second is waiting when the program starts.
+  await session.type("\r\r");
+  await answer(session, "New password: ", "sesame\r\n");
+  await answer(session, "Again: ", "sesame\r\n");
+  await session.waitFor("SESAME\r\n");
+  assertFalse(/sesame|empty|differ/.test(session.transcript), session.transcript);
+});
+
 for (const [name, keys, status] of [["Ctrl-C", "ses\x03", 130], ["Ctrl-D", "\x04", 1]] as const) {
   Deno.test(`password ends with ${status} at ${name}, and echo is back`, async () => {
     await using session = await Session.running(PASSWORD);
