@@ -32,8 +32,11 @@ export function createReadable(
     while (stream.locked) {
       const got = variant ? variant.takeChunk() : takeChunk("read", input);
       if (got instanceof Uint8Array) return controller.enqueue(got);
-      if (got === null) return onEnd(), controller.close();
-      yield got;
+      if (got !== null) yield got;
+      else {
+        onEnd();
+        return controller.close();
+      }
     }
   }
   const stream: ReadableStream<Bytes> = withReleaseHook({

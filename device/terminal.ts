@@ -133,7 +133,10 @@ export class Terminal {
    */
   borrow(terms: { borrower?: AttachedDevice; takesScreen?: boolean }, onReady: () => void): Loan {
     const notify = (): void => entries("observer").forEach((one) => one.onLoans?.(this.id));
-    const ready = (): void => void (loan.isReady = true, onReady());
+    const ready = (): void => {
+      loan.isReady = true;
+      onReady();
+    };
     let resumeStdin: (() => void) | undefined;
     const entry: SharedLoan = {
       ...terms,

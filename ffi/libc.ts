@@ -154,11 +154,6 @@ export function roundTrip(): Promise<unknown> {
   return libc().nothingOffThread();
 }
 
-/** Settles after a sleep on another thread, which no mock of the timers can hold back. */
-export function sleepOffThread(ms: number): Promise<unknown> {
-  return libc().pollOffThread(null, 0, ms);
-}
-
 /** Binds functions ahead of their first call, which would fail once the permission is revoked. */
 export function bindNow(names: readonly (keyof Libc)[]): void {
   if (boundLists.has(names)) return;

@@ -16,6 +16,7 @@ import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
 import { isSame } from "../posix/attributes.ts";
 import { isWorker, onRuntimeEnd } from "./endings.ts";
+import type { Base } from "./shared.ts";
 import { attempt } from "./steps.ts";
 
 const { ECHO, ICANON, IEXTEN } = target.lflag;
@@ -34,11 +35,14 @@ export function askDenoRaw(current: Termios): Termios | undefined {
 
 /**
  * Call it in the foreground, as a mode on stdin's terminal ends. It returns the settings to set:
- * `next`, unless Deno's raw mode was on, over `under`, as the mode began, and is off now.
+ * those of its base, unless Deno's raw mode was on as the mode began, and is off now.
  */
-export function endOverDenoRaw(next: Termios, under: Termios | undefined): Termios {
+export function endOverDenoRaw({ settings: next, underDenoRaw: under }: Base): Termios {
   // If it was turned on inside the mode, turning it off later would bring the mode back.
-  if (!under) return setRaw(false), next;
+  if (!under) {
+    setRaw(false);
+    return next;
+  }
   settings.set(0, TCSANOW, next);
   if (!turnOff(next)) return under;
   turnOn(under, next);

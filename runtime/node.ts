@@ -45,7 +45,11 @@ export function pauseNodeStdin(onPaused: () => void): () => void {
   else {
     stdin.pause();
     isStdinPaused = true;
-    nextTurn().then(() => isOver || (stdin.pause(), onPaused()));
+    nextTurn().then(() => {
+      if (isOver) return;
+      stdin.pause();
+      onPaused();
+    });
   }
   return (): void => {
     if (isOver) return;

@@ -6,20 +6,17 @@
 // - A handler is installed only once, and stays. With no listener it takes the default action.
 // - All listeners of a signal are called before any microtask, and none keeps the process alive.
 // - Microtasks and `process.nextTick` come next, then unhandled rejections, then `setImmediate`.
-// - A signal reaches its listeners by way of another thread, and only if the event loop turns. One
-//   that is still on its way when the listeners are removed, or when the script ends, is lost.
+// - A signal reaches its listeners by way of another thread, in order, and only if the event loop
+//   turns. One that is still on its way when the listeners are removed, or when the script ends, is lost.
 // - The script's end fires `beforeunload`, and cancelling that event keeps the event loop running.
 
-import { sleepOffThread } from "../ffi/libc.ts";
-import { isIgnored, setAction, SIGNALS } from "../ffi/signals.ts";
+import { isIgnored, raiseSignal, setAction, SIGNALS } from "../ffi/signals.ts";
 import { nextTurn } from "./event_loop.ts";
 
 const TAKEN_OVER = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
 
-/** The time that Deno's thread gets to pass on a signal that has come. */
-const DELIVERY_MS = 5;
-/** The turns that a delivered signal takes to reach its listeners, and then `afterListeners`. */
-const DELIVERY_TURNS = 6;
+/** The longest wait for a signal of our own to come back. It never does if it is blocked. */
+const MARKER_MS = 500;
 
 const ignoredByListener = new Set<Deno.Signal>();
 let hasDenoHandlers = false;
@@ -68,10 +65,17 @@ export function afterListeners(callback: () => void): void {
   });
 }
 
-/** Settles once the signals that have come have had their effect. It needs no timer. */
-export async function pendingSignals(ms: number = DELIVERY_MS): Promise<void> {
-  await sleepOffThread(ms);
-  for (let turn = 0; turn < DELIVERY_TURNS; turn++) await nextTurn();
+/**
+ * Settles once the signals that have come have reached their listeners. It sends SIGURG after them,
+ * which programs ignore, and waits for that.
+ */
+export async function pendingSignals(): Promise<void> {
+  let end = performance.now() + MARKER_MS;
+  const stopListening = listen("SIGURG", () => end = 0);
+  raiseSignal(SIGNALS.SIGURG);
+  while (performance.now() < end) await nextTurn();
+  await nextTurn();
+  stopListening();
 }
 
 /** Puts off the script's end until `wait` has settled. Returns a function that withdraws this. */

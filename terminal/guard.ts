@@ -42,10 +42,7 @@ const UNCATCHABLE = ["SIGKILL", "SIGSTOP", "SIGILL", "SIGFPE", "SIGSEGV"];
 /** Their default action, on Linux or on macOS, is not to end the process. */
 const NOT_FATAL = /^SIG(CHLD|CONT|INFO|IO|TSTP|TTIN|TTOU|URG|WINCH)$/;
 /** What acting calls. It must work even if the program has given up its permission by then. */
-const FOR_ACTING = ["nothingOffThread", "pollOffThread", "raise"] as const;
-
-/** The time that a signal of our own sending gets to act, before a call goes on as if it had not. */
-export const DELIVERY_MS = 100;
+const FOR_ACTING = ["nothingOffThread", "raise"] as const;
 
 let lastAction: Promise<void> | undefined;
 
@@ -111,8 +108,8 @@ export function restoreOnSignals(
 }
 
 /** Settles once the signals that have come have been acted on, if the process is still there. */
-export async function actOnSignals(ms?: number): Promise<void> {
-  await pendingSignals(ms);
+export async function actOnSignals(): Promise<void> {
+  await pendingSignals();
   await lastAction;
 }
 
@@ -135,8 +132,11 @@ function onSignal(guard: SharedGuard): void {
   if (entries("guard").find((other) => other.signal === signal) !== guard) return;
   // A stop is quick, because the shell prints its prompt as soon as a parent of ours has stopped.
   if (signal === "SIGTSTP") queueMicrotask(() => stopJob(() => raiseSignal(number)));
-  else if (signal !== "SIGCONT") afterListeners(() => lastAction = takeDefaultAction(number));
-  else if (!hasJustResumed()) terminalsInUse().filter((one) => one.isUsers).forEach(recoverModes);
+  else if (signal === "SIGCONT") {
+    if (!hasJustResumed()) terminalsInUse().filter(({ isUsers }) => isUsers).forEach(recoverModes);
+  } else if (signal !== "SIGURG") {
+    lastAction = new Promise((done) => afterListeners(() => done(takeDefaultAction(number))));
+  }
 }
 
 async function takeDefaultAction(signal: number): Promise<void> {

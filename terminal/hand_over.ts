@@ -12,7 +12,7 @@ import { sleep } from "../runtime/event_loop.ts";
 import { attempt, runAll } from "../runtime/steps.ts";
 import { bypassStopGuard, leaveKeysToChildren } from "./child_signals.ts";
 import { openUsersChannel } from "./controlling.ts";
-import { actOnSignals, DELIVERY_MS } from "./guard.ts";
+import { actOnSignals } from "./guard.ts";
 import { suspendModes } from "./mode_stack.ts";
 import { startMode } from "./modes.ts";
 import { dropWrites } from "./sequence.ts";
@@ -82,7 +82,7 @@ export async function handOver<T>(
       return await result;
     } finally {
       for (const { slaves } of terminals) for (const device of slaves) device.reclaim();
-      if (takeKeysBack()) await actOnSignals(DELIVERY_MS);
+      if (takeKeysBack()) await actOnSignals();
     }
   } finally {
     runAll([...undos.reverse(), () => users?.close()]);

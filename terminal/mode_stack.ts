@@ -3,7 +3,7 @@
 import { FOREGROUND_POLL_MS } from "../device/foreground.ts";
 import { type Terminal, terminalById, terminalsInUse } from "../device/terminal.ts";
 import { leaveDenoRaw } from "../runtime/deno_raw.ts";
-import { entries, type Leaving, shared, type SharedMode } from "../runtime/shared.ts";
+import { type Leaving, shared, type SharedMode } from "../runtime/shared.ts";
 import { attempt, runAll } from "../runtime/steps.ts";
 import type { ModeState } from "./mode_state.ts";
 
@@ -84,17 +84,20 @@ function enterWaiting({ modes }: Terminal): void {
 
 /** Polls for as long as a mode waits for the foreground, and tells the observers. */
 function afterChange(): void {
-  const waiting = entries("mode").filter(isWaiting).map((mode) => terminalById(mode.terminalId))
-    .find((terminal) => terminal.isControlling);
-  if (waiting && foregroundTimer === undefined) {
+  let waiting: Terminal | undefined;
+  for (const entry of shared()) {
+    if (entry.kind === "observer") entry.onModes?.();
+    if (entry.kind !== "mode" || !isWaiting(entry) || waiting?.isControlling) continue;
+    waiting = terminalById(entry.terminalId);
+  }
+  if (!waiting?.isControlling) {
+    if (foregroundTimer !== undefined) clearTimeout(foregroundTimer);
+    foregroundTimer = undefined;
+  } else if (foregroundTimer === undefined) {
     foregroundTimer = setTimeout(() => {
       foregroundTimer = undefined;
       enterWaiting(waiting);
     }, FOREGROUND_POLL_MS);
     Deno.unrefTimer(foregroundTimer);
-  } else if (!waiting && foregroundTimer !== undefined) {
-    clearTimeout(foregroundTimer);
-    foregroundTimer = undefined;
   }
-  for (const observer of entries("observer")) observer.onModes?.();
 }

@@ -14,7 +14,6 @@ import { callError, DisconnectedError, terminalError } from "../posix/errors.ts"
 import { askDenoRaw, endOverDenoRaw } from "../runtime/deno_raw.ts";
 import { haltIfRescuing } from "../runtime/rescue_flag.ts";
 import type { Base, Leaving, ModeInForce, SharedMode } from "../runtime/shared.ts";
-import { runAll } from "../runtime/steps.ts";
 import { dropWrites, flushWrites, writeSequence } from "./sequence.ts";
 
 /** A mode's checked arguments. */
@@ -39,6 +38,8 @@ const FOR_LEAVING = ["close", "getpgrp", "pthread_sigmask", "tcgetpgrp", "tcseta
 const FOR_OUTPUT = ["fcntl", "open", "ptsname_r", "tcflow", "ttyname_r", "write"] as const;
 const FOR_INPUT = ["tcflush"] as const;
 
+let firstParent: number | undefined;
+
 export class ModeState implements SharedMode {
   readonly kind = "mode";
   readonly terminalId: string;
@@ -53,7 +54,6 @@ export class ModeState implements SharedMode {
   readonly #spec: ModeSpec;
   /** Our own, since the caller may close theirs first, and the number may then be another's. */
   readonly #fd: number;
-  readonly #parent: number;
   /** The mode's settings: its edit of the base, with any change that was made inside it. */
   #settings: Termios | undefined;
 
@@ -66,7 +66,7 @@ export class ModeState implements SharedMode {
     this.terminal = terminal;
     this.previous = found;
     this.#spec = spec;
-    this.#parent = terminal.isControlling ? Deno.ppid : 0;
+    firstParent ??= Deno.ppid;
     this.#fd = fd < STANDARD_STREAMS ? fd : duplicate(fd);
     if (this.#fd < 0) throw callError(ENTER, "fcntl", this.#fd, { fd });
     try {
@@ -101,14 +101,10 @@ export class ModeState implements SharedMode {
   }
 
   leave(how: Leaving): void {
-    const current = settings.get(this.#fd), { onSuspend } = this.#spec;
+    const current = settings.get(this.#fd);
     const isOurs = typeof current !== "number" && !how.wasStopped && this.#hasTerminal();
     if (isOurs) this.#settings = current;
-    this.#undo(how, [
-      () => flushWrites(this.terminal, this.#fd, how),
-      () => this.terminal.isUsers && dropWrites(this.terminal, how),
-      () => onSuspend?.(how),
-    ], () => this.base!.settings);
+    this.#undo(this.base!, how);
   }
 
   rebase(base: Base): Base {
@@ -124,17 +120,8 @@ export class ModeState implements SharedMode {
 
   /** Ends it for good. `next` is its base, or what the modes inside it make of that. */
   end(next: Base | undefined): void {
-    const { terminal } = this;
     try {
-      if (!next || !this.inForce) return;
-      // Queued writes were made for this mode's screen, and for its translation of output.
-      const flushes = this.#spec.leave || next.settings.oflag !== this.#settings!.oflag;
-      const flush = (): void => flushWrites(terminal, this.#fd);
-      const finalSettings = (): Termios =>
-        terminal.isStdin && next === this.base
-          ? endOverDenoRaw(next.settings, next.underDenoRaw)
-          : next.settings;
-      unlessHungUp(() => this.#undo({}, flushes ? [flush] : [], finalSettings));
+      if (next && this.inForce) unlessHungUp(() => this.#undo(next));
     } finally {
       this.#close();
     }
@@ -162,7 +149,8 @@ export class ModeState implements SharedMode {
     setVerified(ENTER, callersFd, when, wanted, current);
     if (when === TCSAFLUSH) terminal.discardInput();
     try {
-      if (enter) flushWrites(terminal, fd), writeSequence(ENTER, terminal, callersFd, enter);
+      if (enter) flushWrites(terminal, fd);
+      if (enter) writeSequence(ENTER, terminal, callersFd, enter);
     } catch (error) {
       settings.set(fd, TCSANOW, current);
       throw error;
@@ -174,35 +162,52 @@ export class ModeState implements SharedMode {
   }
 
   /**
-   * Runs the first steps, writes `leave`, and sets the next settings even if one of those fails.
-   * From the background, it only notes that the mode is gone.
+   * Finishes the output and sets `next`. Without `how`, the mode ends for good. From the background,
+   * it only notes that the mode is gone.
    */
-  #undo(how: Leaving, first: readonly (() => void)[], next: () => Termios): void {
-    const { terminal } = this, { dropInput, leave } = this.#spec, fd = this.#fd;
+  #undo(next: Base, how?: Leaving): void {
     haltIfRescuing();
     this.inForce = undefined;
-    // A signal can stop or end our wrapper first, and the shell then takes the terminal back. So in
-    // that case restore even from the background.
-    const isForced = terminal.isControlling && (how.isUrgent || Deno.ppid !== this.#parent);
+    // If our wrapper has died, or a signal stops it first, the shell has taken the terminal back, so
+    // restore even from the background.
+    const isForced = this.terminal.isControlling && (how?.isUrgent || Deno.ppid !== firstParent);
     if (!isForced && !this.#hasTerminal()) return;
     const unblock = isForced ? blockSignal(SIGNALS.SIGTTOU) : undefined;
-    const writeLeave = (): void => {
-      // Drop output that is still queued, or it would print over the shell's prompt.
-      dropWrites(terminal, how);
-      writeSequence(LEAVE, terminal, fd, leave!, how);
-    };
-    const restore = (): void => {
-      // After `leave`, which is what stops a terminal's reports.
-      if (dropInput && !how.isTentative) control("tcflush", fd, TCIFLUSH), terminal.discardInput();
-      // A shell with a line editor may have put its own settings there.
-      if (isForced && isBackground(fd) && !isSame(this.#settings!, getAttributes(LEAVE, fd))) {
-        return;
-      }
-      // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
-      const result = settings.set(fd, TCSANOW, next());
-      if (result < 0) throw terminalError(LEAVE, "tcsetattr", result, { fd });
-    };
-    runAll([...first, () => leave && writeLeave(), restore, () => unblock?.()]);
+    let result: number;
+    try {
+      this.#finishOutput(next.settings, how);
+    } finally {
+      result = this.#restore(next, how, isForced);
+      unblock?.();
+    }
+    if (result < 0) throw terminalError(LEAVE, "tcsetattr", result, { fd: this.#fd });
+  }
+
+  /** Sends the queued writes, which were made for this mode's screen and `oflag`, and then `leave`. */
+  #finishOutput(next: Termios, how: Leaving | undefined): void {
+    const { terminal } = this, { leave, onSuspend } = this.#spec;
+    if (!how && !leave && next.oflag === this.#settings!.oflag) return;
+    flushWrites(terminal, this.#fd, how);
+    // Drop output that is still queued, or it would print over the shell's prompt.
+    if (leave || terminal.isUsers) dropWrites(terminal, how);
+    if (how) onSuspend?.(how);
+    if (leave) writeSequence(LEAVE, terminal, this.#fd, leave, how);
+  }
+
+  /** Returns 0 or minus errno. */
+  #restore(next: Base, how: Leaving | undefined, isForced: boolean): number {
+    const { terminal } = this, fd = this.#fd;
+    // After `leave`, which is what stops a terminal's reports.
+    if (this.#spec.dropInput && !how?.isTentative) {
+      control("tcflush", fd, TCIFLUSH);
+      terminal.discardInput();
+    }
+    // A shell with a line editor may have put its own settings there.
+    const shells = isForced && isBackground(fd) && settings.get(fd);
+    if (typeof shells === "object" && !isSame(this.#settings!, shells)) return 0;
+    const isLast = !how && terminal.isStdin && next === this.base;
+    // TCSADRAIN could wait for ever, and output has been translated by the time it is queued.
+    return settings.set(fd, TCSANOW, isLast ? endOverDenoRaw(next) : next.settings);
   }
 }
 

@@ -5,8 +5,8 @@ import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { target } from "../platform/mod.ts";
 import { whenOf } from "../posix/attributes.ts";
 import { checkType } from "../posix/check.ts";
+import { sleep } from "../runtime/event_loop.ts";
 import { openUsersChannel } from "./controlling.ts";
-import { actOnSignals, DELIVERY_MS } from "./guard.ts";
 import { suspendModes } from "./mode_stack.ts";
 import { ACTION, Prompt } from "./prompt.ts";
 
@@ -22,6 +22,8 @@ export interface PasswordOptions extends Wait {
 }
 
 const { TCSAFLUSH } = target.other;
+/** Time for a listener to act on the signal that we send, before we reject. */
+const DELIVERY_MS = 100;
 
 /**
  * Shows a prompt on the user's terminal, and reads a line with no echo. The erase and kill keys work,
@@ -61,7 +63,7 @@ export async function readPassword(prompt: string, options?: PasswordOptions): P
   // Signal the whole job, as the key would have. Any mode around the prompt is left first.
   const resumeModes = suspendModes({});
   sendSignal(0, command === "quit" ? SIGNALS.SIGQUIT : SIGNALS.SIGINT);
-  await actOnSignals(DELIVERY_MS);
+  await sleep(DELIVERY_MS);
   resumeModes();
   throw new Deno.errors.Interrupted(`Cannot ${ACTION}: the user interrupted it`);
 }

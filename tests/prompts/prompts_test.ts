@@ -52,6 +52,19 @@ for (const library of ["ink", "clack", "inquirer", "readline"]) {
     });
   }
 
+  Deno.test(`a prompt of ${library} gets nothing of a password, and then goes on`, async () => {
+    await using session = await Session.running(program("password"), undefined, env);
+    const pid = await session.pid();
+    await asked(session, "First?");
+    Deno.kill(pid, "SIGPIPE");
+    await session.waitFor("Password: ");
+    await session.type("tulip\r");
+    await session.waitFor("length 5.");
+    await answer(session);
+    assertEquals([await session.status(), count(session.transcript, "tulip")], [0, 0]);
+    assertAllBack(session);
+  });
+
   for (const scene of ["guarded", "guardedInMode", "piped"]) {
     Deno.test(`SIGTERM in a prompt of ${library} restores (${scene})`, async () => {
       await using session = await Session.running(program(scene), lineOf(scene), env);
@@ -76,7 +89,7 @@ for (const library of ["ink", "clack", "inquirer", "readline"]) {
         const pid = await session.pid();
         await asked(session, "First?");
         const inPrompt = session.settings;
-        Deno.kill(pid, "SIGURG");
+        Deno.kill(pid, "SIGPIPE");
         await session.waitFor(PROMPT);
         await untilStopped(pid);
         assertAllBack(session);

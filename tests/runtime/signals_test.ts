@@ -56,6 +56,30 @@ assume("signals.ts", {
       await sleep(30_000);`,
     story: "listener, microtask, tick, rejection, immediate, status 3",
   },
+  "a signal reaches its listeners before a SIGURG that is sent after it": {
+    source: `let count = 0, isInOrder = true;
+      Deno.addSignalListener("SIGTERM", () => count++);
+      const alive = setInterval(() => {}, 1000);
+      let came;
+      Deno.addSignalListener("SIGURG", () => came());
+      const { raise } = Deno.dlopen("libc.so.6", { raise: { parameters: ["i32"], result: "i32" } }).symbols;
+      for (let round = 1; round <= 100; round++) {
+        await new Promise((resolve) => (came = resolve, raise(15), raise(23)));
+        await sleep(0);
+        isInOrder &&= count === round;
+      }
+      clearInterval(alive);
+      note(isInOrder);`,
+    story: "true, status 0",
+    needs: [linux],
+  },
+  "cancelling beforeunload keeps the event loop running": {
+    source: `addEventListener("beforeunload", (event) => {
+        event.preventDefault();
+        setTimeout(() => note("ran"));
+      }, { once: true });`,
+    story: "ran, status 0",
+  },
   "a listener does not keep the process alive": {
     source: `Deno.addSignalListener("SIGTERM", () => {});`,
     story: "status 0",
