@@ -30,7 +30,8 @@ assume("watch.ts", {
   "a restart calls SIGTERM's listeners with no real signal, and drops timers within 550 ms": {
     source: `if (Deno.env.has("RESTARTED")) ${END}
       Deno.env.set("RESTARTED", "1");
-      const saving = setInterval(() => sh("echo >>" + import.meta.filename), 300);
+      // The watcher acts only after 200 ms with no save.
+      const saving = setInterval(() => sh("echo >>" + import.meta.filename), 1000);
       Deno.addSignalListener("SIGTERM", async () => {
         clearInterval(saving);
         note("listener");
