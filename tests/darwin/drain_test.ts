@@ -4,7 +4,7 @@ import * as termios from "../../mod.ts";
 import { openPty } from "../../pty/mod.ts";
 import { openSerial, type SerialPort } from "../../serial/mod.ts";
 import { stty } from "../../stty/mod.ts";
-import { raw } from "../../terminal/mod.ts";
+import { handOver, raw } from "../../terminal/mod.ts";
 import { CALLS } from "../posix/fixtures/calls.ts";
 import { PATIENCE_MS, until, within } from "../support/deadline.ts";
 import { watchLibc } from "../support/libc.ts";
@@ -95,6 +95,7 @@ for (
         assertThrows(() => request(port), TermiosError, "EBUSY");
       }
     },
+    "handOver runs": async () => assertEquals(await handOver(() => "ran"), "ran"),
   })
 ) {
   Deno.test(`while XOFF holds a drain, ${name}`, async () => {

@@ -1,9 +1,28 @@
 // The guard, where macOS gives it less to go by than Linux does.
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
+import { PENDIN, tcgetattr } from "../../mod.ts";
 import { until } from "../support/deadline.ts";
 import { denoRun } from "../support/deno.ts";
 import { tempFolder } from "../support/folder.ts";
+import { script } from "../terminal/fixtures/script.ts";
 import { Session } from "../terminal/fixtures/session.ts";
+
+Deno.test("a timeout undoes a prompt library's raw mode, after a key has cleared PENDIN", async () => {
+  using app = script(`restoreOnSignals({ timeout: 50 });
+    Deno.stdin.setRaw(true);
+    ready();
+    while (true);`);
+  // A shell's line editor leaves the flag to the program that it starts.
+  await using session = await Session.running(app, `stty -icanon; stty icanon; "$@"`);
+  const pid = await session.pid();
+  const isPending = () => (tcgetattr(session.shell.child.master).lflag & PENDIN) !== 0;
+  assert(isPending());
+  await session.type("k");
+  assert(!isPending());
+  Deno.kill(pid, "SIGTERM");
+  assertEquals(await session.status(), 143);
+  session.assertRestored();
+});
 
 Deno.test("under --watch, a guarded program with a title restarts, and SIGTERM ends it", async () => {
   using folder = tempFolder();
