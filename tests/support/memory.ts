@@ -12,5 +12,5 @@ export const STEADY_HEAP = [
   "--no-lazy-feedback-allocation",
 ];
 
-/** A run with no leak grows by under 2,000. This is 20 bytes for each of 5,000 rounds. */
+/** 20 bytes for each of 5,000 rounds. With no leak, most runs grow by 2,000 and one by 15,000. */
 export const MOST_GROWTH = 100_000;

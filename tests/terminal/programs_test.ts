@@ -3,6 +3,7 @@ import { assert, assertEquals, assertLess, assertStringIncludes } from "@std/ass
 import { PATIENCE_MS } from "../support/deadline.ts";
 import { denoRun, denoTest } from "../support/deno.ts";
 import { answerYes, drive } from "../support/drive.ts";
+import { MOST_GROWTH, STEADY_HEAP } from "../support/memory.ts";
 import { native, needs, notOnRig, program } from "../support/needs.ts";
 import { fixture, Session } from "./fixtures/session.ts";
 
@@ -95,14 +96,13 @@ Deno.test("a user's tests pass with the sanitizers on", async () => {
 const counts = notOnRig("oldest", "it cannot list an event's listeners");
 
 Deno.test(
-  needs("10,000 rounds leak no descriptor, listener or memory", native, counts),
+  needs("5,000 rounds leak no descriptor, listener or memory", native, counts),
   async () => {
-    const flags = ["-A", "--v8-flags=--expose-gc"];
-    await using rounds = drive(denoRun(pathOf("rounds.ts"), ["10000"], flags));
+    const flags = ["-A", `--v8-flags=--expose-gc,${STEADY_HEAP}`];
+    await using rounds = drive(denoRun(pathOf("rounds.ts"), ["5000"], flags));
     const [, json] = await rounds.waitFor(/held=(.*\])\./, 4 * PATIENCE_MS);
     const [before, after] = JSON.parse(json);
     assertEquals({ ...after, bytes: 0 }, { ...before, bytes: 0 });
-    // One small object kept from each round would be more.
-    assertLess(after.bytes - before.bytes, 10_000 * 50);
+    assertLess(after.bytes - before.bytes, MOST_GROWTH);
   },
 );
