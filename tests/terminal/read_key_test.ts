@@ -385,6 +385,8 @@ for (
     ["a character", "é", MIB],
     ["a sequence", "\x1b[1;5C", MIB],
     ["a paste", paste("one\rtwo"), MIB],
+    ["a long paste", paste("one\rtwo".repeat(3000)), MIB],
+    ["a paste past its limit", paste("one\rtwo".repeat(3000)), 100],
   ] as const
 ) {
   Deno.test(`on the user's terminal, the shell gets just what follows ${kind}`, async () => {
