@@ -6,7 +6,14 @@ import { CHUNK, type Input } from "../device/input.ts";
 import { READY, type Steps } from "../device/queue.ts";
 import type { ReadBuffer } from "../device/read_buffer.ts";
 import { checkWait } from "../device/wait.ts";
-import { gapAfter, isUnbounded, keyLength, MARK_LENGTH, textAt } from "./tokenizer.ts";
+import {
+  gapAfter,
+  isUnbounded,
+  keyLength,
+  MARK_LENGTH,
+  mayEndUnbounded,
+  textAt,
+} from "./tokenizer.ts";
 
 const ACTION = "read a key";
 export const MAX_PASTE = 16 * 1024 * 1024;
@@ -63,10 +70,15 @@ export function* nextKey(
     dropIfOverlong(action, buffer, length, limit);
     if (length !== undefined) return buffer.take(length);
     [seen, version] = [buffer.length, buffer.version];
-    const isExact = input.endpoint.terminal.isUsers && seen < CHUNK && !overlong.has(buffer);
+    const mayEnd = isUnbounded(buffer.view()) ? mayEndUnbounded : stop;
     // Taken before the read, since an empty read proves silence only up to its own start.
     const now = performance.now(), wasQuiet: boolean = isQuiet;
-    const pause = input.fill(action, CHUNK, buffer, isExact ? stop : undefined);
+    const pause = input.fill(
+      action,
+      CHUNK,
+      buffer,
+      input.endpoint.terminal.isUsers ? mayEnd : undefined,
+    );
     const until = buffer.lastArrival + gapAfter(buffer.view());
     isQuiet = seen > 0 && (pause === null || (pause === READY && now >= until));
     // The silence, or the end of input, may have made a whole key of what is there.

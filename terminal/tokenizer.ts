@@ -3,7 +3,7 @@
 import { characterSize } from "../device/delimiter.ts";
 
 export const ESCAPE = 0x1b;
-const CTRL_C = 0x03, BELL = 0x07, SPACE = 0x20, BACKSLASH = 0x5c;
+const CTRL_C = 0x03, BELL = 0x07, SPACE = 0x20, BACKSLASH = 0x5c, TILDE = 0x7e;
 
 /** The length of each mark around a bracketed paste. */
 export const MARK_LENGTH = 6;
@@ -69,6 +69,11 @@ function isPaste(bytes: Uint8Array): boolean {
 /** Whether the first key is of a kind that can have any length. */
 export function isUnbounded(bytes: Uint8Array): boolean {
   return isPaste(bytes) || (bytes[0] === ESCAPE && CONTROL_STRING.test(textAt(bytes, 1, 2)));
+}
+
+/** Whether a key of that kind may end with this byte. */
+export function mayEndUnbounded(byte: number): boolean {
+  return byte === TILDE || byte === BACKSLASH || byte === BELL;
 }
 
 /** Some bytes as text, with one character for each. */

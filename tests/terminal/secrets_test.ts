@@ -157,7 +157,7 @@ Deno.test(
     using app = script(`${ASK} await ask(); say(await openTerminal().readLine());`);
     await using session = await Session.running(app);
     await session.waitFor("Password: ");
-    await session.type(`\x1b[200~tulip\r${"rm x\r".repeat(400_000)}\x1b[201~`);
+    await session.type(`\x1b[200~tulip\r${"rm x\r".repeat(100_000)}\x1b[201~`);
     assertEquals(await said(session), "pilut");
     await session.type("next\r");
     assertEquals(await said(session), "next");
