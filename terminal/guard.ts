@@ -15,8 +15,8 @@ import {
 } from "../runtime/signals.ts";
 import { mayBeRestarting, outlastRestart } from "../runtime/watch.ts";
 import { startWatchdog } from "../runtime/watchdog.ts";
-import { recoverModes, suspendModes } from "./mode_stack.ts";
-import { hasJustResumed, stopJob } from "./suspend.ts";
+import { recoverModes, resumedAt, suspendModes } from "./mode_stack.ts";
+import { stopJob } from "./suspend.ts";
 
 /** Options of {@linkcode restoreOnSignals}. */
 export interface GuardOptions {
@@ -43,6 +43,9 @@ const UNCATCHABLE = ["SIGKILL", "SIGSTOP", "SIGILL", "SIGFPE", "SIGSEGV"];
 const NOT_FATAL = /^SIG(CHLD|CONT|INFO|IO|TSTP|TTIN|TTOU|URG|WINCH)$/;
 /** What acting calls. It must work even if the program has given up its permission by then. */
 const FOR_ACTING = ["nothingOffThread", "raise"] as const;
+
+/** A SIGCONT this soon after the modes came back is for a stop that has been dealt with. */
+const CONTINUE_MS = 250;
 
 let lastAction: Promise<void> | undefined;
 
@@ -133,7 +136,8 @@ function onSignal(guard: SharedGuard): void {
   // A stop is quick, because the shell prints its prompt as soon as a parent of ours has stopped.
   if (signal === "SIGTSTP") queueMicrotask(() => stopJob(() => raiseSignal(number)));
   else if (signal === "SIGCONT") {
-    if (!hasJustResumed()) terminalsInUse().filter(({ isUsers }) => isUsers).forEach(recoverModes);
+    if (performance.now() - resumedAt < CONTINUE_MS) return;
+    terminalsInUse().filter(({ isUsers }) => isUsers).forEach(recoverModes);
   } else if (signal !== "SIGURG") {
     lastAction = new Promise((done) => afterListeners(() => done(takeDefaultAction(number))));
   }

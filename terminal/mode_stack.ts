@@ -10,6 +10,9 @@ import type { ModeState } from "./mode_state.ts";
 /** Set while a mode waits for the controlling terminal. */
 let foregroundTimer: ReturnType<typeof setTimeout> | undefined;
 
+/** When modes last came back, by `performance.now()`. */
+export let resumedAt: number = -Infinity;
+
 /** Call it before a new mode, which must go on top of those that have waited for the foreground. */
 export function catchUp(terminal: Terminal): void {
   if (foregroundTimer !== undefined) enterWaiting(terminal);
@@ -80,6 +83,7 @@ function enterWaiting({ modes }: Terminal): void {
   });
   afterChange();
   for (const mode of entered) mode.announce();
+  if (entered.some(({ inForce }) => inForce)) resumedAt = performance.now();
 }
 
 /** Polls for as long as a mode waits for the foreground, and tells the observers. */

@@ -22,10 +22,6 @@ const { SIGSTOP, SIGTSTP, SIGTTIN } = SIGNALS;
 
 /** How long a parent gets to stop by itself. */
 const PARENT_MS = 250;
-/** A SIGCONT that is noticed this soon after a stop of our own is the one that ended it. */
-const CONTINUE_MS = 250;
-
-let resumedAt = -Infinity;
 
 /**
  * Leaves every mode and stops the whole job, as Ctrl-Z would outside raw mode. It returns when the
@@ -61,11 +57,6 @@ export function stopJob(send: () => void): void {
     close(terminal);
   }
   resumeModes();
-  resumedAt = performance.now();
-}
-
-export function hasJustResumed(): boolean {
-  return performance.now() - resumedAt < CONTINUE_MS;
 }
 
 /**
