@@ -23,7 +23,8 @@ export function createReadable(
   variant?: Variant,
 ): ReadableStream<Bytes> {
   const { input } = channel;
-  const origin = new Error();
+  // A master reads a hang-up as the end of input, so it can do without the cost of a stack trace.
+  const origin = channel.isMaster ? undefined : new Error();
   let steps: Steps<void> | undefined;
   const withdraw = (): void => steps && input.queue.withdraw(steps);
   // Bytes are enqueued in the same step that reads them, so a cancel cannot lose any. None are read
@@ -39,7 +40,8 @@ export function createReadable(
       }
     }
   }
-  const stream: ReadableStream<Bytes> = withReleaseHook({
+  HookedStream ??= defineHookedStream();
+  const stream: ReadableStream<Bytes> = new HookedStream({
     async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
       steps = enqueueChunk(controller);
       try {
@@ -63,27 +65,36 @@ export function createReadable(
  * A stream that calls `withdraw` when its reader releases the lock, which a source is never told.
  * The pending read would keep the process alive, and take bytes that nobody has asked for.
  */
-function withReleaseHook(
+type HookedStream = new (
   source: UnderlyingDefaultSource<Bytes>,
   withdraw: () => void,
-): ReadableStream<Bytes> {
-  const ifUnlocked = (): void => stream.locked ? undefined : withdraw();
-  // Not at the top level: the first mention of ReadableStream makes Deno load it, which takes 3 ms.
-  const stream = new class extends ReadableStream<Bytes> {
+) => ReadableStream<Bytes>;
+
+// Defined at first use: the first mention of ReadableStream makes Deno load it, which takes 3 ms.
+let HookedStream: HookedStream | undefined;
+
+function defineHookedStream(): HookedStream {
+  return class extends ReadableStream<Bytes> {
+    readonly #ifUnlocked: () => void;
+
+    constructor(source: UnderlyingDefaultSource<Bytes>, withdraw: () => void) {
+      super(source, { highWaterMark: 0 });
+      this.#ifUnlocked = (): void => this.locked ? undefined : withdraw();
+    }
+
     override getReader(options: { mode: "byob" }): ReadableStreamBYOBReader;
     override getReader(options?: { mode?: undefined }): ReadableStreamDefaultReader<Bytes>;
     override getReader(options?: { mode?: "byob" }): ReadableStreamReader<Bytes> {
-      ifUnlocked();
+      this.#ifUnlocked();
       const reader = super.getReader(options);
-      reader.closed.catch(ifUnlocked);
+      reader.closed.catch(this.#ifUnlocked);
       return reader;
     }
 
     override pipeTo(sink: WritableStream<Bytes>, options?: StreamPipeOptions): Promise<void> {
-      return super.pipeTo(sink, options).finally(ifUnlocked);
+      return super.pipeTo(sink, options).finally(this.#ifUnlocked);
     }
-  }(source, { highWaterMark: 0 });
-  return stream;
+  };
 }
 
 /** What a writable stream needs of its device. */
@@ -117,8 +128,8 @@ export function createWritable(sink: Sink, onEnd: () => void): WritableStream<Ui
 }
 
 /** Deno's streams hide from V8 who awaits them, so an unplug gets the stack of their creation. */
-function rethrowAt(origin: Error, error: unknown): never {
-  if (error instanceof DisconnectedError) {
+function rethrowAt(origin: Error | undefined, error: unknown): never {
+  if (origin && error instanceof DisconnectedError) {
     error.stack = origin.stack?.replace(/.*/, () => `${error.name}: ${error.message}`);
   }
   throw error;

@@ -77,6 +77,7 @@ export function childEnvironment(
 /** A folder's absolute path. As in a shell, the links that led there stay in it. */
 function nameOfFolder(cwd: string, ours: string = ""): string | undefined {
   const real = realPath(cwd);
+  if (cwd === "." && ours === real) return real;
   const isPlain = (path: string): boolean => /^(\/(?!\.\.?(\/|$))[^/]+)+$/.test(path);
   const leadsThere = (path: string): boolean => path === real || realPath(path) === real;
   return real && ([cwd, ours].find((path) => isPlain(path) && leadsThere(path)) ?? real);
