@@ -40,11 +40,15 @@ export const DELIVERED: Outcome = { stalled: false };
 
 export class Output {
   readonly queue: CallQueue;
+  /** The count of bytes that the system has taken. */
+  written: number = 0;
+  /** The count of bytes that queued writes have yet to pass to the system. */
+  unwritten: number = 0;
+  /** The ticket of the write that is under way, or `Infinity`. */
+  ticket: number = Infinity;
+
   readonly #endpoint: Endpoint;
   readonly #spinner = new Spinner();
-  #written = 0;
-  #unwritten = 0;
-  #ticket = Infinity;
   /** Writes with an earlier ticket fail, for this reason. */
   #discard = { ticket: 0, why: "" };
   /** Set while a `tcdrain` runs on another thread. Later drains wait for it. */
@@ -59,35 +63,20 @@ export class Output {
     this.#endpoint = endpoint;
   }
 
-  /** The count of bytes that the system has taken. */
-  get written(): number {
-    return this.#written;
-  }
-
-  /** The count of bytes that queued writes have yet to pass to the system. */
-  get unwritten(): number {
-    return this.#unwritten;
-  }
-
-  /** The ticket of the write that is under way, or `Infinity`. */
-  get ticket(): number {
-    return this.#ticket;
-  }
-
   write(action: string, bytes: Uint8Array, wait: Wait | undefined): Promise<number> {
     const onEnd = (): void => {
-      this.#unwritten -= job.left;
-      if (this.#unwritten === 0) this.#holdTicket(Infinity);
+      this.unwritten -= job.left;
+      if (this.unwritten === 0) this.#holdTicket(Infinity);
     };
     const job = { left: bytes.length, ticket: this.#endpoint.terminal.takeTicket(), onEnd };
-    this.#unwritten += job.left;
+    this.unwritten += job.left;
     return this.queue.run(action, this.#write(action, bytes, job), wait, job);
   }
 
   /** Lets the writes of the terminal's other devices go on, as far as they came before this one. */
   #holdTicket(ticket: number): void {
     const { terminal } = this.#endpoint;
-    this.#ticket = ticket;
+    this.ticket = ticket;
     if (terminal.slaves.length > 1) terminal.retryWrites();
   }
 
@@ -115,7 +104,7 @@ export class Output {
   discard(why: string): void {
     this.#discard = { ticket: this.#endpoint.terminal.takeTicket(), why };
     this.#isDrained = true;
-    this.#discardedAt = this.#written;
+    this.#discardedAt = this.written;
     this.queue.retry();
   }
 
@@ -141,7 +130,7 @@ export class Output {
   /** Delivers what was written, for as long as the device takes some and `wait` allows. */
   async finish(wait: Wait = {}): Promise<Outcome> {
     const { queue } = this, isPort = this.#isRealPort();
-    const isDiscarded = this.#discardedAt === this.#written && this.#unwritten === 0;
+    const isDiscarded = this.#discardedAt === this.written && this.unwritten === 0;
     if (isPort && (queue.hasGivenUp || isDiscarded)) return this.#giveUp(undefined);
 
     let isOver = false, failure: unknown, left = 0, waits = 0;
@@ -189,7 +178,7 @@ export class Output {
   /** The count of bytes that the library and the driver still hold. */
   #undelivered(): number {
     const { fd, kind } = this.#endpoint;
-    return this.#unwritten + (kind === "master" ? 0 : Math.max(unsentBytes(fd), 0));
+    return this.unwritten + (kind === "master" ? 0 : Math.max(unsentBytes(fd), 0));
   }
 
   /** Whether a driver has a wire to send on, which no pty has, and nobody else keeps it open. */
@@ -201,7 +190,7 @@ export class Output {
 
   /** Whether a close has nothing to deliver. */
   get isUnused(): boolean {
-    return this.#written === 0 && this.queue.isIdle;
+    return this.written === 0 && this.queue.isIdle;
   }
 
   *#write(action: string, bytes: Uint8Array, job: { left: number; ticket: number }): Steps<number> {
@@ -234,8 +223,8 @@ export class Output {
       else if (result < 0) throw terminalError(action, "write", result, endpoint);
       else {
         this.#isDrained = false;
-        this.#written += result;
-        this.#unwritten -= result;
+        this.written += result;
+        this.unwritten -= result;
         job.left -= result;
         sent += result;
         if (sent < total) yield MORE;

@@ -58,6 +58,9 @@ interface Call {
 }
 
 export class CallQueue {
+  /** Whether the newest call has timed out or was aborted. */
+  hasGivenUp: boolean = false;
+
   readonly #endpoint: Endpoint;
   readonly #direction: Direction;
   #first: Call | undefined;
@@ -71,7 +74,6 @@ export class CallQueue {
   #idleWork: (() => Pause) | undefined;
   /** The error of the call that ended last, if it failed. */
   #lastError: unknown;
-  #hasGivenUp = false;
 
   constructor(endpoint: Endpoint, direction: Direction) {
     this.#endpoint = endpoint;
@@ -80,11 +82,6 @@ export class CallQueue {
 
   get isIdle(): boolean {
     return this.#first === undefined;
-  }
-
-  /** Whether the newest call has timed out or was aborted. */
-  get hasGivenUp(): boolean {
-    return this.#hasGivenUp;
   }
 
   /** Queues a call, and starts it at once if it is the first. `wait` has been checked. */
@@ -109,7 +106,7 @@ export class CallQueue {
       done: false,
       cleanUp: undefined,
     };
-    this.#hasGivenUp = false;
+    this.hasGivenUp = false;
     this.#link(previous, call);
     this.#link(call, next);
     if (!previous) this.retry();
@@ -270,7 +267,7 @@ export class CallQueue {
     call.done = true;
     this.#link(call.previous, call.next);
     this.#lastError = succeeded ? undefined : outcome;
-    if (!succeeded && !call.next) this.#hasGivenUp ||= call.signal?.aborted || isTimeout(outcome);
+    if (!succeeded && !call.next) this.hasGivenUp ||= call.signal?.aborted || isTimeout(outcome);
     call.cleanUp?.();
     settleFairly(succeeded ? call.resolve : call.reject, outcome as never);
     // Runs the call's `finally`. For one that is taking a step, `#step` does so afterwards.

@@ -85,7 +85,9 @@ export async function handOver<T>(
       if (takeKeysBack()) await actOnSignals();
     }
   } finally {
-    runAll([...undos.reverse(), () => users?.close()]);
+    const closed = users?.close();
+    runAll(undos.reverse());
+    await closed;
   }
 }
 

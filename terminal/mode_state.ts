@@ -149,7 +149,6 @@ export class ModeState implements SharedMode {
     setVerified(ENTER, callersFd, when, wanted, current);
     if (when === TCSAFLUSH) terminal.discardInput();
     try {
-      if (enter) flushWrites(terminal, fd);
       if (enter) writeSequence(ENTER, terminal, callersFd, enter);
     } catch (error) {
       settings.set(fd, TCSANOW, current);

@@ -8,7 +8,7 @@ import { checkType } from "../posix/check.ts";
 import { sleep } from "../runtime/event_loop.ts";
 import { openUsersChannel } from "./controlling.ts";
 import { suspendModes } from "./mode_stack.ts";
-import { ACTION, Prompt } from "./prompt.ts";
+import { ACTION, ask } from "./prompt.ts";
 
 /** Options of {@linkcode readPassword}. */
 export interface PasswordOptions extends Wait {
@@ -55,9 +55,9 @@ export async function readPassword(prompt: string, options?: PasswordOptions): P
   const { when = TCSAFLUSH, timeout, signal } = options ?? {};
   const keepsTypeAhead = whenOf(ACTION, { when }) !== TCSAFLUSH;
   signal?.throwIfAborted();
-  const asking = new Prompt(openUsersChannel(), prompt, keepsTypeAhead);
-  const command = await asking.run({ timeout, signal });
-  if (command === "enter") return asking.editor.text(ACTION);
+  const wait = { timeout, signal };
+  const [command, editor] = await ask(openUsersChannel(), prompt, keepsTypeAhead, wait);
+  if (command === "enter") return editor.text(ACTION);
   if (command === "end") throw new Deno.errors.UnexpectedEof(`Cannot ${ACTION}: the input ended`);
 
   // Signal the whole job, as the key would have. Any mode around the prompt is left first.

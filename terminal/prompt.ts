@@ -3,10 +3,9 @@
 import type { Channel } from "../device/channel.ts";
 import { readableBytes, WOULD_BLOCK } from "../device/endpoint.ts";
 import { FOREGROUND_POLL_MS } from "../device/foreground.ts";
-import { CHUNK } from "../device/input.ts";
+import { CHUNK, type Input } from "../device/input.ts";
 import { MORE, PARKED, type Steps } from "../device/queue.ts";
 import { ReadBuffer } from "../device/read_buffer.ts";
-import type { Loan } from "../device/terminal.ts";
 import type { Wait } from "../device/wait.ts";
 import { settings } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";
@@ -19,7 +18,7 @@ import { type Command, LINE_FEED, LineEditor, RETURN } from "./line_editor.ts";
 import { recoverModes } from "./mode_stack.ts";
 import { type Mode, startMode } from "./modes.ts";
 import { MAX_PASTE, nextKey } from "./read_key.ts";
-import { flushWrites, writeSequence } from "./sequence.ts";
+import { writeSequence } from "./sequence.ts";
 import { suspend } from "./suspend.ts";
 import { keysIn } from "./tokenizer.ts";
 
@@ -29,79 +28,70 @@ export const ACTION = "read a password";
 const QUIET_MS = 50, DROP_MS = 2000;
 const { ECHO, ECHONL, IEXTEN, ISIG } = target.lflag;
 const { ICRNL, IGNCR, INLCR, ISTRIP } = target.iflag;
+const { ONLCR, OPOST } = target.oflag, { TCIFLUSH, TCSADRAIN } = target.other;
 
 /** Whether the last password ended in a carriage return, whose line feed may be yet to come. */
 let isLineFeedDue = false;
 
-export class Prompt {
-  editor: LineEditor = new LineEditor();
-  readonly #channel: Channel;
-  readonly #text: string;
-  readonly #keepsTypeAhead: boolean;
-  /** Its own, so that no other read can see a part of the password, or add to it. */
-  readonly #typed = new ReadBuffer();
-  #mode: Mode | undefined;
-  /** Whether the mode was left in a way that the user has not seen, so that the line goes on. */
-  #isIntact = false;
+/** Gives the key that ended the line, with the editor that holds it. It closes the channel. */
+export async function ask(
+  channel: Channel,
+  prompt: string,
+  keepsTypeAhead: boolean,
+  wait: Wait,
+): Promise<[Command, LineEditor]> {
+  const { fd, input, terminal } = channel;
+  // Its own, so that no other read can see a part of the password, or add to it.
+  const typed = new ReadBuffer();
+  let editor = new LineEditor(), mode: Mode | undefined, command: Command | undefined;
+  // Whether the mode was left in a way that the user has not seen, so that the line goes on.
+  let isIntact = false;
 
-  constructor(channel: Channel, text: string, keepsTypeAhead: boolean) {
-    this.#channel = channel;
-    this.#text = text;
-    this.#keepsTypeAhead = keepsTypeAhead;
+  function discard(): void {
+    control("tcflush", fd, TCIFLUSH);
+    typed.clear();
+    editor = new LineEditor();
   }
 
-  /** Gives the key that ended the line, and closes the channel. */
-  async run(wait: Wait): Promise<Command> {
-    const channel = this.#channel, { input, terminal } = channel;
-    const loan = terminal.borrow({ borrower: channel, takesScreen: true }, input.queue.retry);
-    const timer = setInterval(() => this.#keepEchoOff(), FOREGROUND_POLL_MS);
-    let command: Command | undefined;
-    try {
-      return command = await input.queue.run(ACTION, this.#ask(loan), wait);
-    } finally {
-      if (command === "enter" || command === "end") input.buffer.takeFrom(this.#typed);
-      else if (this.#mode) await input.queue.run(ACTION, this.#dropInput()).catch(() => {});
-      clearInterval(timer);
-      if (this.#mode?.active) attempt(() => this.#endLine({}));
-      const covered = this.#mode ? terminal.modes : [];
-      const announce = (): void => covered.forEach((mode) => mode.announce());
-      runAll([() => this.#mode?.restore(), loan.end, () => channel.close(), announce]);
-    }
+  function endLine(how?: Leaving): void {
+    const newLine = ~mode!.previous.oflag & (OPOST | ONLCR) ? "\r\n" : "\n";
+    attempt(() => writeSequence(ACTION, terminal, fd, newLine, how));
   }
 
-  *#ask(loan: Loan): Steps<Command> {
-    const { fd, input, terminal } = this.#channel;
+  /** The unread part of a secret must not go to whoever has the terminal next. */
+  function onSuspend(how: Leaving): void {
+    isIntact = how.isTentative === true;
+    if (isIntact) return;
+    endLine(how);
+    discard();
+  }
+
+  function onResume(): void {
+    if (!isIntact) discard();
+    if (!isIntact) writeSequence(ACTION, terminal, fd, prompt);
+    isIntact = false;
+  }
+
+  function* readLine(): Steps<Command> {
     while (!loan.isReady) yield PARKED;
     yield* input.untilForeground();
-    if (input.readWithoutBlocking(new Uint8Array()) === WOULD_BLOCK && settings.locksReads?.()) {
-      const why = "another read of the terminal, such as Deno.stdin.read, is pending";
-      throw new Deno.errors.Busy(`Cannot ${ACTION}: ${why}, and would take it`);
-    }
-    const mode = this.#mode = startMode(fd, {
-      edit: hideKeys,
-      when: target.other.TCSADRAIN,
-      onSuspend: (how) => this.#abandonLine(how),
-      onResume: () => this.#isIntact ? this.#isIntact = false : this.#startLine(false),
-    });
+    checkNoBlockedRead(input);
+    mode = startMode(fd, { edit: hideKeys, when: TCSADRAIN, onSuspend, onResume });
     // What a pending read has collected is that read's. Anything else was typed ahead.
-    if (terminal.slaves.every((other) => other === this.#channel || other.input.queue.isIdle)) {
-      this.#typed.takeFrom(input.buffer);
-    }
-    if (mode.active) this.#startLine(this.#keepsTypeAhead);
-    const { cc } = mode.previous, mayEndLine = (byte: number): boolean => byte < 0x20;
-    while (true) {
+    const isCollecting = terminal.slaves.some((one) => one !== channel && !one.input.queue.isIdle);
+    if (!isCollecting) typed.takeFrom(input.buffer);
+    if (mode.active && !keepsTypeAhead) discard();
+    if (mode.active) writeSequence(ACTION, terminal, fd, prompt);
+    for (const { cc } = mode.previous;;) {
       // A line that ends inside a paste drops the rest of that paste.
-      for (const key of keysIn(yield* nextKey(ACTION, input, this.#typed, MAX_PASTE, mayEndLine))) {
-        const command = isLineFeedDue && key[0] === LINE_FEED
-          ? undefined
-          : this.editor.type(key, cc);
-        isLineFeedDue = command === "enter" && key[0] === RETURN;
-        if (isLineFeedDue) this.#takeLineFeed();
-        if (command === undefined) yield MORE;
-        else if (command !== "suspend") return command;
+      for (const key of keysIn(yield* nextKey(ACTION, input, typed, MAX_PASTE, isControl))) {
+        const result = isLineFeedDue && key[0] === LINE_FEED ? undefined : editor.type(key, cc);
+        isLineFeedDue = result === "enter" && key[0] === RETURN && !takeLineFeed(input, typed);
+        if (result === undefined) yield MORE;
+        else if (result !== "suspend") return result;
         else {
-          yield* this.#dropInput();
-          this.editor = new LineEditor();
+          yield* dropUntilQuiet(input);
+          discard();
           suspend();
           break;
         }
@@ -109,59 +99,55 @@ export class Prompt {
     }
   }
 
-  /** Takes the second half of a CR LF. More input than that is left whole, for the shell. */
-  #takeLineFeed(): void {
-    const typed = this.#typed, channel = this.#channel;
-    if (typed.length === 0 && readableBytes(channel) === 1) channel.input.fill(ACTION, 1, typed);
-    if (typed.view()[0] !== LINE_FEED) return;
-    typed.take(1);
-    isLineFeedDue = false;
-  }
-
-  #startLine(keepsInput: boolean): void {
-    if (!keepsInput) this.#discard();
-    this.editor = new LineEditor();
-    this.#write(this.#text, {});
-  }
-
-  /** The unread part of a secret must not go to whoever has the terminal next. */
-  #abandonLine(how: Leaving): void {
-    this.#isIntact = how.isTentative === true;
-    if (!this.#isIntact) runAll([() => this.#endLine(how), () => this.#discard()]);
-  }
-
-  #endLine(how: Leaving): void {
-    const { OPOST, ONLCR } = target.oflag;
-    this.#write(~this.#mode!.previous.oflag & (OPOST | ONLCR) ? "\r\n" : "\n", how);
-  }
-
-  #write(text: string, how: Leaving): void {
-    const { fd, terminal } = this.#channel;
-    flushWrites(terminal, fd, how);
-    writeSequence(ACTION, terminal, fd, text, how);
-  }
-
-  #discard(): void {
-    control("tcflush", this.#channel.fd, target.other.TCIFLUSH);
-    this.#typed.clear();
-  }
-
-  /** Reads on with echo still off, because the rest of a paste may be on its way. */
-  *#dropInput(): Steps<void> {
-    const scratch = new Uint8Array(CHUNK), end = performance.now() + DROP_MS;
-    for (let until = performance.now() + QUIET_MS; performance.now() < end;) {
-      const got = this.#channel.input.receive(ACTION, scratch);
-      if (typeof got === "number") until = performance.now() + QUIET_MS;
-      else if (got === null || performance.now() >= until) break;
-      yield typeof got === "number" ? MORE : { kind: "ready", until };
+  const loan = terminal.borrow({ borrower: channel, takesScreen: true }, input.queue.retry);
+  // After SIGSTOP, which no program can catch, the shell has turned echo on again.
+  const timer = setInterval(() => {
+    const t = settings.get(fd);
+    if (mode?.active && typeof t !== "number" && t.lflag & ECHO) recoverModes(terminal);
+  }, FOREGROUND_POLL_MS);
+  try {
+    command = await input.queue.run(ACTION, readLine(), wait);
+    return [command, editor];
+  } finally {
+    if (command === "enter" || command === "end") input.buffer.takeFrom(typed);
+    else if (mode) await input.queue.run(ACTION, dropUntilQuiet(input)).catch(() => {});
+    clearInterval(timer);
+    if (mode?.active) endLine();
+    const announcements = mode ? terminal.modes.map((outer) => () => outer.announce()) : [];
+    try {
+      runAll([() => mode?.restore(), loan.end, ...announcements]);
+    } finally {
+      await channel.close();
     }
-    this.#typed.clear();
   }
+}
 
-  /** After SIGSTOP, which no program can catch, the shell has turned echo on again. */
-  #keepEchoOff(): void {
-    const { fd, terminal } = this.#channel, t = settings.get(fd);
-    if (this.#mode?.active && typeof t !== "number" && t.lflag & ECHO) recoverModes(terminal);
+function checkNoBlockedRead(input: Input): void {
+  if (input.readWithoutBlocking(new Uint8Array()) !== WOULD_BLOCK || !settings.locksReads?.()) {
+    return;
+  }
+  const why = "another read of the terminal, such as Deno.stdin.read, is pending";
+  throw new Deno.errors.Busy(`Cannot ${ACTION}: ${why}, and would take it`);
+}
+
+function isControl(byte: number): boolean {
+  return byte < 0x20;
+}
+
+/** Takes the second half of a CR LF, if it has come. More input is left whole, for the shell. */
+function takeLineFeed(input: Input, typed: ReadBuffer): boolean {
+  if (typed.length === 0 && readableBytes(input.endpoint) === 1) input.fill(ACTION, 1, typed);
+  return typed.view()[0] === LINE_FEED && typed.take(1).length > 0;
+}
+
+/** Reads on with echo still off, because the rest of a paste may be on its way. */
+function* dropUntilQuiet(input: Input): Steps<void> {
+  const scratch = new Uint8Array(CHUNK), end = performance.now() + DROP_MS;
+  for (let until = performance.now() + QUIET_MS; performance.now() < end;) {
+    const got = input.receive(ACTION, scratch);
+    if (typeof got === "number") until = performance.now() + QUIET_MS;
+    else if (got === null || performance.now() >= until) return;
+    yield typeof got === "number" ? MORE : { kind: "ready", until };
   }
 }
 

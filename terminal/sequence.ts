@@ -37,7 +37,7 @@ export function dropWrites(terminal: Terminal, how: Leaving = {}): void {
   }
 }
 
-/** Throws unless all of the sequence was written. */
+/** Writes a sequence after the queued writes. Throws unless all of it was written. */
 export function writeSequence(
   action: string,
   terminal: Terminal,
@@ -45,6 +45,7 @@ export function writeSequence(
   sequence: string,
   how: Leaving = {},
 ): void {
+  flushWrites(terminal, original, how);
   const { O_ACCMODE, O_NONBLOCK, O_RDWR } = target.system;
   // The caller's descriptor may be read-only or blocking, and shared with the shell.
   const isFit = (getFlags(original) & (O_ACCMODE | O_NONBLOCK)) === (O_RDWR | O_NONBLOCK);
