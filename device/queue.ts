@@ -161,7 +161,11 @@ export class CallQueue {
   rejectAll(): void {
     this.#idleWork = undefined;
     this.#stopWaiting();
+    // The end of a write can call `retry`, which must not start the calls behind it.
+    const wasRunning = this.#running;
+    this.#running = true;
     while (this.#first) this.#end(this.#first, false, closedError(this.#first.action));
+    this.#running = wasRunning;
   }
 
   /** Makes two calls neighbours. `undefined` stands for either end of the queue. */
