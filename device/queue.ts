@@ -69,6 +69,8 @@ export class CallQueue {
   #running: Call | undefined;
   /** What the first call is waiting for. */
   #pause: Pause | undefined;
+  /** Set during `rejectAll`, where the end of one call must not start the next. */
+  #isRejecting = false;
   #isAwaitingTurn = false;
   #cancelTimer: (() => void) | undefined;
   #idleWork: (() => Pause) | undefined;
@@ -146,7 +148,7 @@ export class CallQueue {
 
   /** Resumes the first call now, because what it waits for may have happened. */
   readonly retry = (): void => {
-    if (this.#running) return;
+    if (this.#running || this.#isRejecting) return;
     this.#stopWaiting();
     this.#advance();
   };
@@ -161,11 +163,9 @@ export class CallQueue {
   rejectAll(): void {
     this.#idleWork = undefined;
     this.#stopWaiting();
-    // The end of a write can call `retry`, which must not start the calls behind it.
-    const wasRunning = this.#running;
-    this.#running = true;
+    this.#isRejecting = true;
     while (this.#first) this.#end(this.#first, false, closedError(this.#first.action));
-    this.#running = wasRunning;
+    this.#isRejecting = false;
   }
 
   /** Makes two calls neighbours. `undefined` stands for either end of the queue. */
