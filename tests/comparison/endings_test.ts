@@ -127,11 +127,10 @@ compare({
     limits: [NEEDS_GUARD],
   },
   "a signal during synchronous work, in the guard's scope": {
-    source: `{
-        await using _ = guard();
-        Deno.kill(Deno.pid, "SIGINT");
-        for (const end = performance.now() + 50; performance.now() < end;);
-      }
+    source: `const held = guard();
+      Deno.kill(Deno.pid, "SIGINT");
+      for (const end = performance.now() + 50; performance.now() < end;);
+      await held?.[Symbol.asyncDispose]();
       note("went on");`,
     story: "status 130",
   },

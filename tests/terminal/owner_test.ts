@@ -55,9 +55,9 @@ for (
 Deno.test(
   needs("the guard brings a mode back after SIGSTOP", dash, native, program("ps")),
   async () => {
-    using app = script(`await using _guard = restoreOnSignals();
+    using app = script(`restoreOnSignals();
     const terminal = openTerminal();
-    using _ = raw(terminal, { ...marks(), onResume: () => say("resumed") });
+    raw(terminal, { ...marks(), onResume: () => say("resumed") });
     ready();
     say(await readKey(terminal));`);
     await using session = await Session.interactive();
@@ -80,13 +80,16 @@ Deno.test(
 
 Deno.test(needs("a slow terminal gets every line that nobody awaited", native), async () => {
   using app = script(`const terminal = openTerminal();
-    using _ = raw(terminal, marks());
-    for (let line = 0; line < 3000; line++) terminal.write("#".repeat(49) + "\\n");`);
+    const mode = raw(terminal, marks());
+    for (let line = 0; line < 3000; line++) terminal.write("#".repeat(49) + "\\n");
+    mode.restore();`);
   await using child = spawn(app.command, app.args);
   let shown = "";
   // About 100 KB a second, so it takes longer than a signal would allow.
   for (const buffer = new Uint8Array(1024); !shown.includes("</in>");) {
-    shown += textOf(buffer.subarray(0, (await child.master.read(buffer, SOON))!));
+    const length = await child.master.read(buffer, SOON);
+    assert(length !== null, shown.slice(-500));
+    shown += textOf(buffer.subarray(0, length));
     await new Promise((resolve) => setTimeout(resolve, 10));
   }
   assertEquals([count(shown, "#"), (await child.status).code], [3000 * 49, 0]);
