@@ -68,7 +68,8 @@ export function getFlags(fd: number): number {
 }
 
 export function setFlags(fd: number, flags: number): number {
-  return fcntl(fd, F_SETFL, flags);
+  // macOS passes this on to the driver.
+  return isBusy(fd) ? -target.errno.EBUSY : fcntl(fd, F_SETFL, flags);
 }
 
 /** Makes a descriptor non-blocking, and keeps it from children. */

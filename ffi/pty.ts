@@ -1,7 +1,7 @@
 // The calls that make a pty. A failure names its call, with minus errno.
 
 import { target } from "../platform/mod.ts";
-import { close, makePrivate, open, pathOf, TERMINAL_FLAGS } from "./descriptors.ts";
+import { close, open, pathOf, TERMINAL_FLAGS } from "./descriptors.ts";
 import { retry } from "./libc.ts";
 
 /** Which step of several failed, and minus its errno. */
@@ -13,10 +13,10 @@ export interface Failure {
 /** On macOS, two opens at once can pick the same pty, and the loser must try again. */
 const MAX_TRIES = 100;
 
+/** Both systems' `posix_openpt` pass every flag on to `open`. */
 function openMaster(): number {
-  const { O_CLOEXEC, O_NOCTTY, O_RDWR } = target.system;
   for (let tries = 1;; tries++) {
-    const master = retry((c) => c.posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
+    const master = retry((c) => c.posix_openpt(TERMINAL_FLAGS));
     if (master !== -target.errno.EAGAIN || tries === MAX_TRIES) return master;
   }
 }
@@ -37,10 +37,5 @@ export function openPtyPair(): { master: number; slave: number; path: string } |
   const path = pathOf(master, "ptsname_r");
   if (typeof path === "number") return fail("ptsname_r", path);
   const slave = open(path, TERMINAL_FLAGS);
-  if (slave < 0) return fail("open", slave);
-  // Only now: on macOS a master refuses most requests until its slave is open.
-  const result = makePrivate(master);
-  if (result === 0) return { master, slave, path };
-  close(slave);
-  return fail("fcntl", result);
+  return slave < 0 ? fail("open", slave) : { master, slave, path };
 }
