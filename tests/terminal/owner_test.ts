@@ -13,8 +13,11 @@ import { assertEnds, marksOf, said } from "./fixtures/company_session.ts";
 import { script } from "./fixtures/script.ts";
 import { count, PROMPT, Session, untilStopped } from "./fixtures/session.ts";
 
-const SETTINGS = `import { ECHO, ICANON, ICRNL, tcgetattr, updateAttributes } from "@tty/termios";
-  const now = () => JSON.stringify(tcgetattr(0)), first = now();`;
+// macOS sets PENDIN by itself.
+const SETTINGS = `
+  import { ECHO, ICANON, ICRNL, PENDIN, tcgetattr, updateAttributes } from "@tty/termios";
+  const now = () => JSON.stringify({ ...tcgetattr(0), lflag: tcgetattr(0).lflag & ~PENDIN });
+  const first = now();`;
 
 for (
   const [name, source] of Object.entries({
