@@ -5,7 +5,7 @@ import type { Waiter } from "../ffi/backend/mod.ts";
 import { openWaiter } from "../ffi/system.ts";
 import { callError } from "../posix/errors.ts";
 import { onRuntimeEnd } from "../runtime/endings.ts";
-import { afterOffThread } from "../runtime/event_loop.ts";
+import { afterWait } from "../runtime/event_loop.ts";
 
 export type Direction = "read" | "write";
 
@@ -90,7 +90,7 @@ class Poller {
 
   #wait(): void {
     if (this.#callbackCount === 0 || this.#waiting) return;
-    this.#waiting = afterOffThread(this.#waiter.wait(), this.#dispatch);
+    this.#waiting = afterWait(this.#waiter.wait(), this.#dispatch);
   }
 
   #wake(): void {

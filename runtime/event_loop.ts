@@ -76,7 +76,7 @@ const delayed: (() => void)[] = [];
  * Takes the result of a call on another thread, and notes whether the event loop turned for it. If
  * that thread is done before Deno first looks, as is usual on one core, it has not.
  */
-export function afterOffThread<T>(
+function afterOffThread<T>(
   result: Promise<T>,
   then: (value: T, hasTurned: boolean) => void | Promise<void>,
 ): Promise<void> {
@@ -92,6 +92,14 @@ export function afterOffThread<T>(
       lastTurn = performance.now();
     }
     return then(value, hasTurned);
+  });
+}
+
+/** Calls back with the result of a wait on another thread, after a turn of the loop if one is due. */
+export function afterWait<T>(result: Promise<T>, then: (value: T) => void): Promise<void> {
+  return afterOffThread(result, (value, hasTurned) => {
+    if (hasTurned || performance.now() - lastTurn < SLICE_MS) return then(value);
+    return nextTurn().then(() => then(value));
   });
 }
 

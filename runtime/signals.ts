@@ -17,6 +17,8 @@ const TAKEN_OVER = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
 
 /** The longest wait for a signal of our own to come back. It never does if it is blocked. */
 const MARKER_MS = 500;
+/** A callback that is due at once, and has not come in this time, is held by a mock. */
+const MOCKED_MS = 200;
 
 const ignoredByListener = new Set<Deno.Signal>();
 let hasDenoHandlers = false;
@@ -58,10 +60,14 @@ export function afterListeners(callback: () => void): void {
     isDue = false;
   };
   addEventListener("unhandledrejection", finish);
-  queueMicrotask(() => {
-    // Before Deno 2.4, `setImmediate` is no global, and a test's mock timers may hold it back.
-    Reflect.get(globalThis, "setImmediate")?.(finish);
-    nextTurn().then(nextTurn).then(nextTurn).then(finish);
+  queueMicrotask(async () => {
+    // Before Deno 2.4, `setImmediate` is no global. A test's mock timers may hold back either one.
+    (Reflect.get(globalThis, "setImmediate") ?? setTimeout)(finish);
+    await nextTurn();
+    for (const end = performance.now() + MOCKED_MS; isDue && performance.now() < end;) {
+      await nextTurn();
+    }
+    finish();
   });
 }
 

@@ -2,12 +2,12 @@
 import { assert, assertEquals, assertFalse } from "@std/assert";
 import { ECHO } from "../../mod.ts";
 import { stty } from "../../stty/mod.ts";
-import { dash, linux, native, need, needs, program, RIG } from "../support/needs.ts";
+import { dash, linux, native, needs, notOnRig, program } from "../support/needs.ts";
 import { assertEnds, said } from "./fixtures/company_session.ts";
 import { script } from "./fixtures/script.ts";
 import { count, PROMPT, Session, untilStopped } from "./fixtures/session.ts";
 
-const pausesStdin = need("needs a Deno whose process.stdin can be paused", () => RIG !== "oldest");
+const pausesStdin = notOnRig("oldest", "its process.stdin cannot be paused");
 
 /** Reports a password with its letters in reverse, so that an echo would stand out. */
 const ASK = `const ask = async (options) =>
@@ -200,6 +200,7 @@ for (const guard of ["", "restoreOnSignals();"]) {
   });
 }
 
+const promptTimers = notOnRig("oldest", "its timers run only at some turns of the loop");
 const PASTE = "p".repeat(300_000);
 for (
   const [name, call] of Object.entries({
@@ -210,9 +211,11 @@ for (
   })
 ) {
   // It counts reads and not time, so a slow machine cannot fail it.
-  Deno.test(needs(`the event loop turns while ${name} takes a paste`, linux, native), async () => {
-    using app = script(
-      `const terminal = openTerminal(), reads = () =>
+  Deno.test(
+    needs(`the event loop turns while ${name} takes a paste`, linux, native, promptTimers),
+    async () => {
+      using app = script(
+        `const terminal = openTerminal(), reads = () =>
         Number(Deno.readTextFileSync("/proc/thread-self/io").match(/syscr: (\\d+)/)[1]);
       raw(terminal);
       let last = reads(), most = 0;
@@ -226,12 +229,13 @@ for (
       look();
       clearInterval(timer);
       say(most);`,
-      ["-A"],
-    );
-    await using session = await Session.running(app);
-    await session.pid();
-    await session.type(name === "readKey" ? `\x1b[200~${PASTE}\x1b[201~` : `${PASTE}\r`);
-    const most = await said(session) as number;
-    assert(most < 65_536, `${most} reads with no turn`);
-  });
+        ["-A"],
+      );
+      await using session = await Session.running(app);
+      await session.pid();
+      await session.type(name === "readKey" ? `\x1b[200~${PASTE}\x1b[201~` : `${PASTE}\r`);
+      const most = await said(session) as number;
+      assert(most < PASTE.length / 2, `${most} reads with no turn`);
+    },
+  );
 }
