@@ -1,6 +1,6 @@
 // The public face of a channel: it checks arguments, and queues the work.
 
-import { nap } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 import { settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import { checkInteger, checkType, checkWord, CLOSED, devices, wrongType } from "../posix/check.ts";

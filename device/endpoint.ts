@@ -1,7 +1,7 @@
 // What both directions of a device need: its descriptor, and helpers that never block.
 
 import { getFlags, open, pathOf, setFlags, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { yieldCore } from "../ffi/libc.ts";
+import { yieldCore } from "../ffi/threads.ts";
 import { unreadBytes, unsentBytes } from "../ffi/port.ts";
 import { isControlling, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";

@@ -1,6 +1,6 @@
 // Waiting for the controlling terminal, while another job has it.
 
-import { nap } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 import { blockSignal, ownGroup, sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { isBackground } from "../ffi/system.ts";
 import { control } from "../ffi/termios.ts";

@@ -2,7 +2,7 @@
 
 import { release, whenReady, withdraw } from "../device/poller.ts";
 import { close } from "../ffi/descriptors.ts";
-import { nap } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 import { processes, reap } from "../ffi/process.ts";
 import { sendSignal, SIGNALS } from "../ffi/signals.ts";
 import { keyOf, target } from "../platform/mod.ts";

@@ -5,7 +5,7 @@
 // - Microtasks keep the event loop from turning. Calls on another thread mostly let it turn, in far
 //   less time than a timer takes.
 
-import { roundTrip } from "../ffi/libc.ts";
+import { roundTrip } from "../ffi/threads.ts";
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 

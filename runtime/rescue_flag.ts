@@ -1,6 +1,6 @@
 // Keeping the main thread still while a watchdog's thread is ending the process.
 
-import { nap } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 
 /** The states of the first cell that the two threads share. The second counts the updates. */
 export const STATES = { starting: 0, watching: 1, noticed: 2, rescuing: 3, stopped: 4 } as const;

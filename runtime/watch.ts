@@ -7,7 +7,8 @@
 // - The watcher announces a restart by calling the listeners of SIGTERM, with no real signal. Half a
 //   second later it drops the runtime, timers and all.
 
-import { isPermitted, nap } from "../ffi/libc.ts";
+import { isPermitted } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 import { commandLine, mayHaveThread } from "../ffi/system.ts";
 import { sleep } from "./event_loop.ts";
 

@@ -8,7 +8,7 @@ import { notSent } from "../device/output.ts";
 import type { Terminal } from "../device/terminal.ts";
 import { whileProgressing } from "../device/wait.ts";
 import { close, getFlags, slaveOf, write } from "../ffi/descriptors.ts";
-import { nap } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 import { getModemLines } from "../ffi/port.ts";
 import { control } from "../ffi/termios.ts";
 import { target } from "../platform/mod.ts";

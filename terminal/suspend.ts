@@ -1,7 +1,7 @@
 // Stopping the job, with the modes left until it is continued.
 
 import { close, open, TERMINAL_FLAGS } from "../ffi/descriptors.ts";
-import { nap } from "../ffi/libc.ts";
+import { nap } from "../ffi/threads.ts";
 import {
   blockSignal,
   hasParentInJob,

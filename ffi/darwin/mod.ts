@@ -14,7 +14,8 @@ import {
   write,
 } from "../descriptors.ts";
 import { holdLock, isBusy, lockingDrain } from "../drain_lock.ts";
-import { libc, nap, retry } from "../libc.ts";
+import { libc, retry } from "../libc.ts";
+import { nap } from "../threads.ts";
 import { copyCStrings, fromCString, INT, Struct } from "../memory.ts";
 import { drainOffThread, getModemLines, setModemLines } from "../port.ts";
 import { control, jobControl, plain, structOf } from "../termios.ts";

@@ -3,7 +3,8 @@
 
 import type { DarwinTarget } from "../../platform/mod.ts";
 import type { Launch, ProcessBackend } from "../backend/process.ts";
-import { libc, nap } from "../libc.ts";
+import { libc } from "../libc.ts";
+import { nap } from "../threads.ts";
 import { copyCString } from "../memory.ts";
 import { openKqueue } from "./kqueue.ts";
 import type { DarwinLibc } from "./symbols.ts";

@@ -5,7 +5,8 @@ import type { Termios } from "../../platform/termios.ts";
 import type { SetCall, SettingsBackend, System, Waiter } from "../backend/mod.ts";
 import { close, ioctl, open, read, TERMINAL_FLAGS, terminalPathOf, write } from "../descriptors.ts";
 import { listFolder, readSmallFile } from "../files.ts";
-import { libc, nap, orErrno, retry } from "../libc.ts";
+import { libc, orErrno, retry } from "../libc.ts";
+import { nap } from "../threads.ts";
 import { INT, Struct } from "../memory.ts";
 import { createCodec, jobControl, plain, structOf } from "../termios.ts";
 import type { LinuxLibc } from "./symbols.ts";
@@ -155,6 +156,9 @@ const MAX_EVENTS = 256;
 /** The longest wait for a woken `epoll_wait` to return. */
 const SETTLE_MS = 200;
 
+/** A thread has one waiter at a time, and makes a new one for each short child. */
+let waiterMemory: { request: Struct; events: Struct; one: Uint8Array } | undefined;
+
 /** epoll, whose cost does not grow with the number of idle descriptors. */
 function linuxWaiter({ system, structs: { epollEvent } }: LinuxTarget): Waiter | number {
   const c = libc<LinuxLibc>();
@@ -162,11 +166,13 @@ function linuxWaiter({ system, structs: { epollEvent } }: LinuxTarget): Waiter |
   if (epoll < 0) return epoll;
   // A write to this ends a wait.
   const wakeup = orErrno(c.eventfd(0, system.O_CLOEXEC | system.O_NONBLOCK));
-  const one = Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0);
   let isWoken = false;
   const registered = new Set<number>();
-  const request = new Struct(epollEvent);
-  const events = new Struct(epollEvent, MAX_EVENTS);
+  const { request, events, one } = waiterMemory ??= {
+    request: new Struct(epollEvent),
+    events: new Struct(epollEvent, MAX_EVENTS),
+    one: Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0),
+  };
   const closeAll = (): void => [epoll, wakeup].filter((fd) => fd >= 0).forEach(close);
   request.set(epollEvent.events, system.EPOLLIN).set(epollEvent.data, wakeup);
   const failure = wakeup < 0
