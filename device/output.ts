@@ -1,4 +1,4 @@
-// Writing and draining, each as steps for a call queue.
+// Getting a device's output out: writes and drains as steps for a call queue, and the last drain.
 
 import { isTerminal, write } from "../ffi/descriptors.ts";
 import { drainOffThread, getModemLines, unsentBytes } from "../ffi/port.ts";
