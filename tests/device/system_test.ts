@@ -4,7 +4,7 @@ import { TermiosError } from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { spawn } from "../../pty/mod.ts";
 import { assertKeepsDescriptors } from "../support/census.ts";
-import { within } from "../support/deadline.ts";
+import { until, within } from "../support/deadline.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
@@ -21,8 +21,7 @@ Deno.test(
     await using a = rawPty();
     await using b = rawPty();
     const reads = [a, b].map(({ slave }) => assertReads(slave, "x"));
-    await turn();
-    assertEquals(waits, 4);
+    await until(() => waits === 4, "a wait that is not interrupted");
     await Promise.all([...reads, a.master.write("x"), b.master.write("x")]);
   },
 );

@@ -3,7 +3,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
-import { linux, needs } from "../support/needs.ts";
+import { linux, native, needs } from "../support/needs.ts";
 
 const SCRIPT = new URL("fixtures/run_each.ts", import.meta.url);
 
@@ -25,7 +25,7 @@ async function outcomes(denied?: (folder: string) => string): Promise<string[]> 
   });
 }
 
-Deno.test("--allow-ffi alone runs every program, with no prompt", async () => {
+Deno.test(needs("--allow-ffi alone runs every program, with no prompt", native), async () => {
   assertEquals(await outcomes(), Array(5).fill("ran"));
 });
 
@@ -33,13 +33,19 @@ Deno.test("--deny-run stops every program", async () => {
   assertEquals(await outcomes(() => "--deny-run"), Array(5).fill("denied"));
 });
 
-Deno.test("--deny-run of a name or a path stops that program, however it is spelt", async () => {
-  const expected = [...Array(4).fill("denied"), "ran"];
-  assertEquals(await outcomes(() => "--deny-run=tool"), expected);
-  assertEquals(await outcomes((folder) => `--deny-run=${folder}/tool`), expected);
-});
+Deno.test(
+  needs("--deny-run of a name or a path stops that program, however it is spelt", native),
+  async () => {
+    const expected = [...Array(4).fill("denied"), "ran"];
+    assertEquals(await outcomes(() => "--deny-run=tool"), expected);
+    assertEquals(await outcomes((folder) => `--deny-run=${folder}/tool`), expected);
+  },
+);
 
 // On macOS it is `env` that finds such a script to be no program, and gives it to the shell.
-Deno.test(needs("--deny-run of the shell stops a script that has no #! line", linux), async () => {
-  assertEquals(await outcomes(() => "--deny-run=/bin/sh"), [...Array(4).fill("ran"), "denied"]);
-});
+Deno.test(
+  needs("--deny-run of the shell stops a script that has no #! line", linux, native),
+  async () => {
+    assertEquals(await outcomes(() => "--deny-run=/bin/sh"), [...Array(4).fill("ran"), "denied"]);
+  },
+);
