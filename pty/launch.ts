@@ -86,7 +86,11 @@ function findProgram(action: string, command: string, search: string, cwd?: stri
     const isFolder = access === 0 && checkExecutable(`${path}/.`) === 0;
     const result = isFolder ? -EACCES : access;
     if (result === 0) return /^[./]/.test(candidate) ? candidate : `./${candidate}`;
-    if (result === -EACCES && (isPath || !isFolder)) failure = result;
+    if (result !== -EACCES) continue;
+    // A folder on PATH that may not be entered, as after `su`, says nothing about the command.
+    if (isPath || (!isFolder && checkExecutable(path.slice(0, -command.length)) === 0)) {
+      failure = result;
+    }
   }
   const missing = isPath ? "does not exist" : "was not found on PATH";
   const why = `the command ${show(command)} ${failure === -EACCES ? "is not executable" : missing}`;

@@ -171,9 +171,11 @@ Deno.test(
 
 Deno.test("a command or cwd that cannot be used is a clear error, and leaves nothing open", async () => {
   using folder = tempFolder();
-  const plain = folder.write("plain", "", 0o644);
+  const plain = folder.write("plain", "", 0o644), closed = `${folder.path}/closed`;
+  Deno.mkdirSync(closed, { mode: 0o600 });
   const cases = [
     ["no-such-program", {}, "ENOENT", '"no-such-program" was not found on PATH'],
+    ["no-such-program", { env: { PATH: closed } }, "ENOENT", "was not found on PATH"],
     ["\x1b[2J", {}, "ENOENT", '"\\x1b[2J"'],
     [`${folder.path}/none`, {}, "ENOENT", "does not exist"],
     [plain, {}, "EACCES", "is not executable"],
