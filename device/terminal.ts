@@ -144,7 +144,7 @@ export class Terminal {
       terminalId: this.id,
       hasStarted: false,
       tryStart: (): void => {
-        const started = this.#findLoans().filter(({ hasStarted }) => hasStarted);
+        const started = this.#findStartedLoans();
         if (entry.hasStarted || started.some(({ borrower }) => borrower)) return;
         if (terms.borrower && !this.mayRead(terms.borrower, started)) return;
         entry.hasStarted = true;
@@ -184,7 +184,7 @@ export class Terminal {
 
   /** Takes note of the loans that have started, and lets the reads go on that may. */
   followLoans(): void {
-    this.#loans = this.#findLoans().filter(({ hasStarted }) => hasStarted);
+    this.#loans = this.#findStartedLoans();
     this.retryReads();
   }
 
@@ -220,6 +220,10 @@ export class Terminal {
   pushWrites(): void {
     for (const device of this.#devices.keys()) if (device.isMaster) device.input.readAvailable();
     this.retryWrites();
+  }
+
+  #findStartedLoans(): SharedLoan[] {
+    return this.#findLoans().filter(({ hasStarted }) => hasStarted);
   }
 
   #findLoans(): SharedLoan[] {

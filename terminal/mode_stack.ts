@@ -91,10 +91,11 @@ function afterChange(): void {
   let waiting: Terminal | undefined;
   for (const entry of shared()) {
     if (entry.kind === "observer") entry.onModes?.();
-    if (entry.kind !== "mode" || !isWaiting(entry) || waiting?.isControlling) continue;
-    waiting = terminalById(entry.terminalId);
+    if (entry.kind !== "mode" || !isWaiting(entry)) continue;
+    const terminal = terminalById(entry.terminalId);
+    if (terminal.isControlling) waiting = terminal;
   }
-  if (!waiting?.isControlling) {
+  if (!waiting) {
     if (foregroundTimer !== undefined) clearTimeout(foregroundTimer);
     foregroundTimer = undefined;
   } else if (foregroundTimer === undefined) {
