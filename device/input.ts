@@ -120,7 +120,12 @@ export class Input {
       return null;
     }
     if (!this.endpoint.terminal.mayRead(this.endpoint)) return PARKED;
-    const result = this.readWithoutBlocking(into, stop);
+    let result = this.readWithoutBlocking(into, stop);
+    // Linux looks for input first and for a closed slave afterwards, so it can miss a child's last
+    // bytes. They were all written before the first EIO, so only the second is the end.
+    if (result === -target.errno.EIO && this.endpoint.isMaster) {
+      result = this.readWithoutBlocking(into, stop);
+    }
     this.expectsBytes = this.#isInBulk = result >= BULK_READ;
     if (result > 0) return result;
     return result === WOULD_BLOCK ? READY : this.#handleEmptyRead(action, result);

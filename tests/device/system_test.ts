@@ -1,5 +1,6 @@
 // What the system does only on some machines, or only now and then.
 import { assertEquals, assertInstanceOf, assertMatch, assertRejects } from "@std/assert";
+import type { Device } from "../../device/mod.ts";
 import { TermiosError } from "../../mod.ts";
 import { target } from "../../platform/mod.ts";
 import { spawn } from "../../pty/mod.ts";
@@ -8,7 +9,7 @@ import { until, within } from "../support/deadline.ts";
 import { failWith, real, replaceInLibc } from "../support/libc.ts";
 import { linux, needs } from "../support/needs.ts";
 import { assertTimesOut } from "../support/timeouts.ts";
-import { assertReads, outcomeOf, rawPty, SOON, turn } from "./fixtures/ptys.ts";
+import { assertReads, outcomeOf, rawPty, SOON, textOf, turn } from "./fixtures/ptys.ts";
 
 Deno.test(
   needs("a shared wait that a signal interrupts goes on for every device", linux),
@@ -43,6 +44,35 @@ Deno.test(
       }
     }),
 );
+
+const MASTER_READS = {
+  async read(master: Device) {
+    const buffer = new Uint8Array(64);
+    return textOf(buffer.subarray(0, await master.read(buffer, SOON) ?? 0));
+  },
+  readable: (master: Device) => new Response(master.readable).text(),
+  readUntil: async (master: Device) => textOf(await master.readUntil("words", SOON)),
+  readUntilIdle: async (master: Device) => textOf(await master.readUntilIdle(1, SOON)),
+};
+
+// n_tty_read waits for the bytes that are on their way, finds none, and only then tests whether the
+// slave is closed. On a busy machine, a child can print and exit in between.
+for (const [name, readFrom] of Object.entries(MASTER_READS)) {
+  Deno.test(
+    needs(`a master's ${name} gets the bytes that come after an early EIO`, linux),
+    async () => {
+      await using pty = rawPty();
+      await pty.slave.write("last words");
+      await pty.slave.close();
+      let reads = 0;
+      using _ = replaceInLibc({
+        read: (...args) => ++reads === 1 ? failWith(target.errno.EIO) : real.read(...args),
+      });
+      assertEquals(await readFrom(pty.master), "last words");
+      assertEquals(await pty.master.read(new Uint8Array(1), SOON), null);
+    },
+  );
+}
 
 Deno.test(needs("status settles on a kernel that has no pidfd", linux), async () => {
   using _ = replaceInLibc({ syscall: () => failWith(target.errno.ENOSYS) });
