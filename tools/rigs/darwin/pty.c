@@ -132,6 +132,8 @@ EXPORT int apple_read(int fd, void *buffer, size_t count) {
   struct pty *pty = pty_of(fd);
   if (pty && is_master(fd)) {
     ssize_t result = read(fd, buffer, count);
+    // Linux's first EIO can come before the slave's last bytes, which ptcread's end never does.
+    if (result < 0 && errno == EIO) result = read(fd, buffer, count);
     return result < 0 && (errno == EIO || pty->is_revoked) ? 0 : checked(result);
   }
   if (pty && pty->driver.unplugged) return fail(ENXIO);
