@@ -11,6 +11,7 @@
 // just before the first mode, which also makes Deno's `atexit` a last resort for that mode.
 
 import { bindExitHook, closeStdinAtExit } from "../ffi/runtime.ts";
+import { blockSignal, SIGNALS } from "../ffi/signals.ts";
 import { isBackground, settings } from "../ffi/system.ts";
 import { target } from "../platform/mod.ts";
 import type { Termios } from "../platform/termios.ts";
@@ -56,8 +57,12 @@ export function endOverDenoRaw({ settings: next, underDenoRaw: under }: Base): T
 export function leaveDenoRaw(original?: Termios): () => void {
   const before = settings.get(0);
   if (typeof before === "number" || isBackground(0)) return (): void => {};
+  // Under a wrapper that has stopped, the shell can take the terminal at any moment. SIGTTOU would
+  // then stop us here, and our own stop would follow the `fg`.
+  const unblock = blockSignal(SIGNALS.SIGTTOU);
   const under = turnOff(before);
   if (original) settings.set(0, TCSANOW, original);
+  unblock();
   return (): void => under && !isBackground(0) ? turnOn(under, before) : undefined;
 }
 

@@ -166,6 +166,15 @@ for (const [parent, lineOf] of Object.entries(PARENTS)) {
   }
 }
 
+test("one fg is enough if the shell takes the terminal while the modes are being left", async (session) => {
+  await session.start(underScript(fixture("overtaken.ts")));
+  const pid = await session.pid();
+  await session.type(CTRL_Z);
+  await assertStopped(session, pid);
+  await assertResumes(session);
+  await assertQuits(session);
+});
+
 /**
  * `deno task` passes fg's SIGCONT on a moment later, which would cancel a stop that has begun by
  * then. It passes signals on in order, so a later one shows that it is done. Deno 2.0 passes none on.
