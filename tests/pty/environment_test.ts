@@ -111,6 +111,6 @@ Deno.test("bytes that are not UTF-8 are inherited as they are", async () => {
 Deno.test(needs("spawn works while a Worker keeps changing the environment", native), async () => {
   const script = new URL("fixtures/changing_environment.ts", import.meta.url);
   await using program = drive(denoRun(script, ["40"], ["-A"]));
-  const { success } = await program.ended();
-  assertEquals([success, program.transcript], [true, "40 children had it all\r\n"]);
+  const { code, signal } = await program.ended();
+  assertEquals([code, signal, program.transcript], [0, null, "40 children had it all\r\n"]);
 });
