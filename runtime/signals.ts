@@ -3,6 +3,8 @@
 // It relies on these behaviours of Deno:
 // - The first listener for any signal installs handlers for SIGHUP, SIGINT and SIGTERM too, even
 //   where they were ignored. The first use of `process.stdout` or of readline adds such a listener.
+//   Since Deno 2.9.2, so does Deno itself, half a second after its start. After that, nothing
+//   shows that a signal was ignored.
 // - A handler is installed only once, and stays. With no listener it takes the default action.
 // - All listeners of a signal are called before any microtask, and none keeps the process alive.
 // - Microtasks and `process.nextTick` come next, then unhandled rejections, then `setImmediate`.

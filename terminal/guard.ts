@@ -52,7 +52,8 @@ let lastAction: Promise<void> | undefined;
 /**
  * At each of these signals, lets the program's other listeners run, leaves every mode, and then lets
  * the signal do what it would have done. After a stop, the modes come back. A signal that is being
- * ignored stays ignored, and the guard does not keep the process alive.
+ * ignored stays ignored, but Deno itself undoes `nohup` after half a second, so start the guard
+ * early. It does not keep the process alive.
  *
  * Like any signal listener it needs the event loop. A signal that comes during synchronous code acts
  * after that code: with `await using`, before the scope is left, and else before the script ends. A

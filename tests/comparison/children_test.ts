@@ -1,4 +1,5 @@
 // Programs that start other programs.
+import { ignoreAgainSource } from "../support/ignore.ts";
 import { dash, linux } from "../support/needs.ts";
 import { ALL_SETUPS, answer, compare, NEEDS_GUARD } from "./compare.ts";
 
@@ -22,7 +23,8 @@ compare({
     needs: [linux],
   },
   "what a child inherits while the size is followed, with SIGINT and SIGHUP ignored": {
-    source: `followSize(); await sh(":"); ${SHOW_INHERITANCE}`,
+    before: ignoreAgainSource("SIGINT", "SIGHUP"),
+    source: `await followSize(); ${SHOW_INHERITANCE}`,
     line: `trap '' INT HUP; "$@"`,
     story: INHERITANCE,
     needs: [linux],

@@ -1,18 +1,24 @@
-import { linux, notOnRig } from "../support/needs.ts";
+import { linux, need, notOnRig } from "../support/needs.ts";
 import { assume } from "./bare.ts";
 
-/** The numbers of SIGHUP, SIGINT and SIGTERM, for each that has a handler. */
-const CAUGHT = `const caught = () => {
+/** Those of some signals that have a handler, by default of SIGHUP, SIGINT and SIGTERM. */
+const CAUGHT = `const SIGUSR1 = 10n, caught = (signals = [1n, 2n, 15n]) => {
   const mask = BigInt("0x" + Deno.readTextFileSync("/proc/self/status").match(/SigCgt:\\s*(\\w+)/)[1]);
-  return [1n, 2n, 15n].filter((signal) => mask >> signal - 1n & 1n).join(" ");
+  return signals.filter((signal) => mask >> signal - 1n & 1n).join(" ");
 };`;
 const takesOver = notOnRig("oldest", "its listener takes over only its own signal");
+const listensItself = need(
+  "needs Deno 2.9.2",
+  () => Deno.version.deno.localeCompare("2.9.2", "en", { numeric: true }) >= 0,
+);
 const threads = notOnRig("oldest", "the timeout needs Deno 2.1");
 
 assume("signals.ts", {
   "the first listener takes over SIGHUP, SIGINT and SIGTERM, even where ignored": {
-    source:
-      `${CAUGHT} note(caught()); Deno.addSignalListener("SIGWINCH", () => {}); note(caught());`,
+    // On a slow machine, Deno's own listener has been the first.
+    source: `${CAUGHT} note(caught([SIGUSR1]) ? "" : caught());
+      Deno.addSignalListener("SIGWINCH", () => {});
+      note(caught());`,
     line: `trap '' HUP; "$@"`,
     story: ", 1 2 15, status 0",
     needs: [linux, takesOver],
@@ -21,6 +27,12 @@ assume("signals.ts", {
     source: `${CAUGHT} process.stdout.write(""); note(caught());`,
     story: "1 2 15, status 0",
     needs: [linux, takesOver],
+  },
+  "Deno soon adds such a listener by itself, for SIGUSR1": {
+    source: `${CAUGHT} while (!caught([SIGUSR1])) await sleep(20); note(caught());`,
+    line: `trap '' HUP; "$@"`,
+    story: "1 2 15, status 0",
+    needs: [linux, listensItself],
   },
   "a handler is installed only once": {
     source: `const signal = { parameters: ["i32", "usize"], result: "void" };

@@ -7,7 +7,7 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP"] as co
   Deno.test(`an inherited SIG_IGN for ${signal} stays`, async () => {
     // The fixture adds listeners of its own after the guard's, which must not undo it either.
     const line = `(trap '' ${signal.slice(3)}; exec "$@")`;
-    await using session = await Session.running(fixture("job.ts", "announce"), line);
+    await using session = await Session.running(fixture("job.ts", "announce", signal), line);
     const pid = await session.pid();
     Deno.kill(pid, signal);
     await session.type("k");
