@@ -24,7 +24,7 @@ export function closeStdinAtExit(): void {
 
 /** A signal that is being caught. */
 export interface Trap {
-  /** Whether the signal has come since this was last asked. */
+  /** Whether the signal has come since this was last asked. Renews a trap that was replaced. */
   take(): boolean;
   /** Puts back the action from before. */
   end(): void;
@@ -44,14 +44,18 @@ export function trapSignal(signal: number): Trap {
   const handler = BigInt(Deno.UnsafePointer.value(c.siginterruptAddress));
   new DataView(ours.bytes.buffer).setBigUint64(sa_handler.offset, handler, true);
   c.sigaction(signal, ours.bytes, before.bytes);
-  // The program's first listener installs Deno's handler over ours, and that must stay.
+  // A first listener installs Deno's handler over ours, and that is the one to leave at the end.
   const isInPlace = (): boolean => {
     c.sigaction(signal, null, current.bytes);
     return current.get(sa_handler) === ours.get(sa_handler);
   };
   return {
     take(): boolean {
-      const hasCome = isInPlace() && (current.get(sa_flags) & SA_RESTART) === 0;
+      if (!isInPlace()) {
+        c.sigaction(signal, ours.bytes, before.bytes);
+        return false;
+      }
+      const hasCome = (current.get(sa_flags) & SA_RESTART) === 0;
       if (hasCome) c.sigaction(signal, ours.bytes, null);
       return hasCome;
     },

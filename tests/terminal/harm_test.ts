@@ -5,6 +5,7 @@ import { until } from "../support/deadline.ts";
 import { shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
+import { ignoreAgainSource } from "../support/ignore.ts";
 import { dash, linux, native, needs, program } from "../support/needs.ts";
 import { assertEnds, marksOf, said } from "./fixtures/company_session.ts";
 import { script } from "./fixtures/script.ts";
@@ -206,3 +207,32 @@ Deno.test(needs("watchSize follows the window with SIGINT ignored", native), asy
   session.shell.child.resize({ rows: 31, columns: 90 });
   assertEquals(await said(session), 31);
 });
+
+Deno.test(
+  needs("with SIGHUP ignored, Ctrl-C stays the child's once Deno adds its own listener", native),
+  async () => {
+    using app = script(
+      `${ignoreAgainSource("SIGHUP")}
+      const status = await handOver(() => {
+        const status = run("sh", "-c", "read line; echo waiting; exec sleep 600");
+        Deno.addSignalListener("SIGUSR1", () => {});
+        // Timers fire in order, so the hand-over has looked at its signals by then.
+        setTimeout(ready, 50);
+        return status;
+      });
+      say(status.signal);
+      Deno.addSignalListener("SIGINT", () => Deno.exit(5));
+      say("listening");
+      await stay();`,
+      ALL,
+    );
+    await using session = await Session.running(app, `trap '' HUP; "$@"`);
+    await session.pid();
+    await session.type("\r");
+    await session.waitFor("waiting");
+    await session.type("\x03");
+    assertEquals([await said(session), await said(session)], ["SIGINT", "listening"]);
+    await session.type("\x03");
+    await assertEnds(session, 5);
+  },
+);
