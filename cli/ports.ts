@@ -6,11 +6,13 @@ import type { Request } from "./arguments.ts";
 import { print, printJson, write } from "./output.ts";
 import { formatChange, formatPorts } from "./port_list.ts";
 import { readerGone } from "./reader.ts";
+import { keepIgnoredSignals } from "./signals.ts";
 
 export async function ports({ flags }: Request): Promise<void> {
   if (flags.watch) {
     // Loading libc first means that a missing --allow-ffi gives one error, and one prompt.
     loadLibc();
+    keepIgnoredSignals();
     return Promise.race([printChanges(flags.json ?? false), readerGone()]);
   }
   const found = await listPorts();

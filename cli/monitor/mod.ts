@@ -11,6 +11,7 @@ import { checkLogPermission, Log } from "./log.ts";
 import { portOptions, screenOptions, senderOptions } from "./flags.ts";
 import { pause } from "../output.ts";
 import { readerGone } from "../reader.ts";
+import { keepIgnoredSignals } from "../signals.ts";
 import { Screen } from "./screen.ts";
 import { Sender } from "./sender.ts";
 
@@ -26,6 +27,7 @@ export async function monitor({ flags, operands: [path] }: Request): Promise<num
   const sending = senderOptions(flags);
   const screen = new Screen(screenOptions(flags, isInteractive));
   if (flags.log !== undefined) checkLogPermission(flags.log);
+  keepIgnoredSignals();
 
   await using link = new Link(path, opening, isInteractive, (text) => screen.notice(text));
   await link.open(flags.wait ?? false);
@@ -70,10 +72,6 @@ function enterKeyMode(isRaw: boolean, leave: string): Mode {
  * all that has arrived is shown, and the colours are reset even where stdin is no terminal.
  */
 function nextSignal(isInteractive: boolean): Promise<number> {
-  // Deno's first listener replaces SIG_IGN for these three, which would undo nohup.
-  // `restoreOnSignals` keeps the signals in its list ignored, so it adds the first listener.
-  // SIGALRM is in the list so that it has one to add even if all three are ignored.
-  restoreOnSignals(["SIGALRM", ...SIGNAL_STATUSES.map(([name]) => name)])[Symbol.dispose]();
   return new Promise((resolve) => {
     for (const [name, status] of SIGNAL_STATUSES) {
       // Under nohup stdin is no terminal, and in an older Deno every listener replaces SIG_IGN.

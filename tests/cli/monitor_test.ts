@@ -53,7 +53,7 @@ for (const [signal, status] of [["SIGTERM", 143], ["SIGHUP", 129], ["SIGINT", 13
 
 Deno.test("as under nohup, an ignored SIGHUP and a stdin that cannot be read do not end it", async () => {
   await using port = openPty();
-  await using user = await monitor(`${port.path} 0>/dev/null`, { before: "trap '' HUP;" });
+  await using user = await monitor(`${port.path} 0>/dev/null`, { ignored: "SIGHUP" });
   Deno.kill(user.pid, "SIGHUP");
   await port.master.write("alive");
   await until(user.screen, "alive");
@@ -67,7 +67,7 @@ Deno.test(
   needs("as after a script's &, an ignored SIGINT does not end it", keepsIgnored),
   async () => {
     await using port = openPty();
-    await using user = await monitor(`${port.path} </dev/null`, { before: "trap '' INT;" });
+    await using user = await monitor(`${port.path} </dev/null`, { ignored: "SIGINT" });
     Deno.kill(user.pid, "SIGINT");
     await port.master.write("alive");
     await until(user.screen, "alive");

@@ -4,7 +4,7 @@ import { listPorts } from "../../serial/mod.ts";
 import { denoRun } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { native, needs } from "../support/needs.ts";
-import { inTerminal, run, until } from "./fixtures/run.ts";
+import { ignoring, inTerminal, run, until } from "./fixtures/run.ts";
 
 Deno.test("ports prints what listPorts finds, with only --allow-ffi", async () => {
   const found = await listPorts();
@@ -68,3 +68,11 @@ Deno.test(
     assertEquals(await until(shell.master, "\n"), "status 0\r\n");
   },
 );
+
+Deno.test("as under nohup, an ignored SIGHUP does not end ports --watch", async () => {
+  await using program = drive(ignoring("SIGHUP", ["ports", "--watch"]));
+  await program.waitFor("started");
+  program.child.kill("SIGHUP");
+  program.child.kill("SIGTERM");
+  assertEquals((await program.ended()).signal, "SIGTERM");
+});
