@@ -1,5 +1,5 @@
 // Programs that start other programs.
-import { ignoreAgainSource } from "../support/ignore.ts";
+import { INHERITED } from "../support/inherited.ts";
 import { dash, linux } from "../support/needs.ts";
 import { ALL_SETUPS, answer, compare, NEEDS_GUARD } from "./compare.ts";
 
@@ -23,7 +23,7 @@ compare({
     needs: [linux],
   },
   "what a child inherits while the size is followed, with SIGINT and SIGHUP ignored": {
-    before: ignoreAgainSource("SIGINT", "SIGHUP"),
+    before: `${INHERITED} ignoreAgain("SIGINT", "SIGHUP")`,
     source: `await followSize(); ${SHOW_INHERITANCE}`,
     line: `trap '' INT HUP; "$@"`,
     story: INHERITANCE,

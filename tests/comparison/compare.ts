@@ -35,7 +35,7 @@ export interface Limit extends Partial<Omit<Outcome, "story">> {
 }
 
 export interface Program {
-  /** JavaScript that runs before the library's setup. */
+  /** JavaScript that runs before the library's `setup`, which is undefined for Deno alone. */
   before?: string;
   /** JavaScript. It may call `note`, `ready`, `idle`, `sh` and the exports of fixtures/alone.ts. */
   source: string;
@@ -146,8 +146,9 @@ function sourceOf({ before = "", source }: Program, setup?: Setup): string {
     const ready = () => console.error("pid=" + Deno.pid + ".");
     const idle = () => (ready(), setInterval(() => {}, 1000));
     const sh = (script) => new Deno.Command("sh", { args: ["-c", script] }).spawn().status;
+    const setup = ${JSON.stringify(setup)};
     ${before};
-    start(${JSON.stringify(setup)});
+    start(setup);
     ${source}`;
 }
 

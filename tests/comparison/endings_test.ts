@@ -1,4 +1,5 @@
 // The ways in which a Deno program ends.
+import { INHERITED } from "../support/inherited.ts";
 import { notOnRig } from "../support/needs.ts";
 import {
   compare,
@@ -12,6 +13,9 @@ import {
 } from "./compare.ts";
 
 const CLEANS_UP = `addEventListener("unload", () => note("unload"));`;
+
+/** For a story in which Deno alone gets no further than its SIGINT. */
+const DIES_AT_ONCE = `${INHERITED} if (!setup) defaultAgain("SIGINT")`;
 
 const ENDLESS_AWAIT = `ready(); await new Promise(() => {});`;
 /** Under any signal listener, Deno waits for ever instead of reporting that await. */
@@ -122,11 +126,13 @@ compare({
     limits: [{ ...NEEDS_GUARD, setups: IN_MODE }],
   },
   "a signal to itself, as its last act": {
+    before: `${INHERITED} if (!setup?.startsWith("guarded")) defaultAgain("SIGINT")`,
     source: `Deno.kill(Deno.pid, "SIGINT");`,
     story: "status 130",
     limits: [NEEDS_GUARD],
   },
   "a signal during synchronous work, in the guard's scope": {
+    before: DIES_AT_ONCE,
     source: `const held = guard();
       Deno.kill(Deno.pid, "SIGINT");
       for (const end = performance.now() + 50; performance.now() < end;);
@@ -147,6 +153,7 @@ compare({
     needs: [notOnRig("oldest", "it has no mock timers")],
   },
   "Ctrl-C at confirm() in a hand-over, and then an answer": {
+    before: DIES_AT_ONCE,
     source: `await handOver(() => (ready(), confirm())); note("went on");`,
     action: press("\x03y\r"),
     story: "status 130",

@@ -1,5 +1,5 @@
 // Programs in pipelines, in the background and under nohup.
-import { ignoreAgainSource } from "../support/ignore.ts";
+import { INHERITED } from "../support/inherited.ts";
 import { dash, linux, program } from "../support/needs.ts";
 import { ALL_SETUPS, compare, NEEDS_GUARD, press } from "./compare.ts";
 
@@ -53,14 +53,14 @@ compare({
     story: "make, status 0",
   },
   "SIGHUP under nohup": {
-    before: ignoreAgainSource("SIGHUP"),
+    before: `${INHERITED} ignoreAgain("SIGHUP")`,
     source: `Deno.kill(Deno.pid, "SIGHUP"); setTimeout(() => note("lives"), 50);`,
     line: `nohup "$@" 2>&1 </dev/null | cat`,
     story: "lives, status 0",
     needs: [program("nohup")],
   },
   "Ctrl-C, after a script has started it with &": {
-    before: ignoreAgainSource("SIGINT"),
+    before: `${INHERITED} ignoreAgain("SIGINT")`,
     source: `Deno.kill(Deno.pid, "SIGINT"); setTimeout(() => note("lives"), 50);`,
     line: `"$@" & wait $!`,
     story: "lives, status 0",

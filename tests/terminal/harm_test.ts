@@ -5,7 +5,7 @@ import { until } from "../support/deadline.ts";
 import { shellLine } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
-import { ignoreAgainSource } from "../support/ignore.ts";
+import { INHERITED } from "../support/inherited.ts";
 import { dash, linux, native, needs, program } from "../support/needs.ts";
 import { assertEnds, marksOf, said } from "./fixtures/company_session.ts";
 import { script } from "./fixtures/script.ts";
@@ -212,7 +212,7 @@ Deno.test(
   needs("with SIGHUP ignored, Ctrl-C stays the child's once Deno adds its own listener", native),
   async () => {
     using app = script(
-      `${ignoreAgainSource("SIGHUP")}
+      `${INHERITED} ignoreAgain("SIGHUP");
       const status = await handOver(() => {
         const status = run("sh", "-c", "read line; echo waiting; exec sleep 600");
         Deno.addSignalListener("SIGUSR1", () => {});

@@ -8,7 +8,7 @@ import { until } from "../support/deadline.ts";
 import { denoTest } from "../support/deno.ts";
 import { drive } from "../support/drive.ts";
 import { tempFolder } from "../support/folder.ts";
-import { ignoreAgainSource } from "../support/ignore.ts";
+import { INHERITED } from "../support/inherited.ts";
 import { dash, linux, native, type Need, needs, notOnRig, onRig } from "../support/needs.ts";
 import { assertEnds, marksOf, said } from "./fixtures/company_session.ts";
 import { script } from "./fixtures/script.ts";
@@ -212,7 +212,7 @@ test(
 
 test(
   "under nohup, SIGHUP leaves a loop alone",
-  `${ignoreAgainSource("SIGHUP")} ${STUCK} ${MODES} ready(); Deno.kill(Deno.pid, "SIGHUP");
+  `${INHERITED} ignoreAgain("SIGHUP"); ${STUCK} ${MODES} ready(); Deno.kill(Deno.pid, "SIGHUP");
   for (const end = Date.now() + 300; Date.now() < end;);`,
   (session) => assertEnds(session),
   { line: `(trap '' HUP; exec "$@")`, flags: ["--allow-ffi", "--allow-run"] },
