@@ -108,9 +108,11 @@ compare({
     story: "exit 0, status 0",
   },
   "process.title, and SIGTERM shortly before the end": {
+    // Many short timers, since a machine that stalls lets only one of them run out.
     source: `process.title = "app";
       Deno.kill(Deno.pid, "SIGTERM");
-      setTimeout(() => setTimeout(() => note("drew on"), 250), 250);`,
+      for (let i = 0; i < 20; i++) await new Promise((resolve) => setTimeout(resolve, 20));
+      note("drew on");`,
     story: "status 143",
     limits: [NEEDS_GUARD],
   },
