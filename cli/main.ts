@@ -29,6 +29,7 @@ async function run(args: readonly string[]): Promise<number | void> {
     case "save":
       return (await import("./settings.ts"))[request.command](request);
     case "ports":
+      if (request.flags.watch) return (await import("./watch.ts")).watch(request);
       return (await import("./ports.ts")).ports(request);
     case "monitor":
       return (await import("./monitor/mod.ts")).monitor(request);
